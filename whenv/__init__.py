@@ -1,0 +1,1 @@
+"""The self-organizing warehouse of Dasler and Mount, for Gymnasium."""

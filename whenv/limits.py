@@ -1,0 +1,12 @@
+"""The largest inputs that whenv takes. Each is checked before anything is allocated."""
+
+MAX_SIDE = 4096
+MAX_CELLS = 1024 * 1024
+MAX_ACCESS_POINTS = 1024
+MAX_LANES = 65_536
+MAX_LOOKAHEAD = 4096
+MAX_REQUESTS = 50_000_000
+MAX_STATE_BYTES = 4 * 2**30
+"""Of one env or vector env: its lanes' floors, requests and one observation."""
+MAX_LOG_BYTES = 2 * 2**30
+"""Of an order log, once unpacked."""
