@@ -1,1 +1,18 @@
-"""The self-organizing warehouse of Dasler and Mount, for Gymnasium."""
+"""The self-organizing warehouse of Dasler and Mount, for Gymnasium.
+
+Importing this package registers the env ids, such as `whenv/AtticSwap-v0`.
+"""
+
+from importlib.metadata import version as _version
+
+from whenv import workloads
+from whenv.envs.registry import register as _register
+from whenv.errors import WhenvError
+from whenv.floors.floor import Floor
+from whenv.logs import OrderLog, read_log
+from whenv.policies.make import make_policy
+
+__all__ = ["Floor", "OrderLog", "WhenvError", "make_policy", "read_log", "workloads"]
+__version__ = _version("whenv")
+
+_register()

@@ -14,6 +14,10 @@ class MissingFileError(WhenvError, FileNotFoundError):
     """A path that the user gave does not exist."""
 
 
+class UnsuitableFloorError(WhenvError):
+    """A policy needs a shape that this floor does not have. A benchmark carries on without it."""
+
+
 def unknown_name(what: str, name: object, known: Iterable[str], otherwise: str = "") -> WhenvError:
     """The error for a name that is not among `known`; `otherwise` says what else would do."""
     names = list(known)

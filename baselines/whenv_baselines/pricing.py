@@ -1,0 +1,170 @@
+"""The cheapest priced chain.
+
+Each box has a price w, from 0 (coldest) to 1 (hottest), and each slot its mean fetch cost R. A link
+from p to q weighs `cost(p, q) + w(box on p) * (R(q) - R(p))`. Between the first link and the last R
+only rises, so the best chain is a shortest path in an acyclic graph. `survey` solves that backwards
+with estimated costs; `best_links` then weighs the next link with its true one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from whenv.jit import inlined, kernel
+from whenv.rules.links import fetch, link
+from whenv.rules.routes import l1
+from whenv.rules.tables import EMPTY, NONE, Tables
+from whenv.types import Array
+from whenv_baselines.tiles import Tiles
+
+_NEVER = np.float32(1e30)
+_X, _Y, _PRICE, _REST = range(4)
+
+LINK = np.dtype(
+    [
+        ("cell", np.int64),
+        ("cost", np.int64),
+        ("stand", np.int64),
+        ("rest", np.float32),  # the weight of the best chain onwards from the cell
+        ("weight", np.float32),  # that, and the link's own
+    ],
+    align=True,
+)
+
+
+class Survey(NamedTuple):
+    """The slots that a request's chain may use, by tile."""
+
+    occupied: Array  # [tile] -> the cell of its coldest box
+    free: Array  # [tile] -> its free slot with the lowest R; last, the origin
+    nodes: Array  # [_X, _Y, _PRICE or _REST, tile], of `occupied`
+
+
+class Draft(NamedTuple):
+    """The end of a chain so far."""
+
+    origin: int
+    access: int
+    head: int
+    stand: int
+
+
+def new_survey(tiles: Tiles, *lanes: int) -> Survey:
+    count = tiles.extra.shape[1]
+    return Survey(
+        np.empty((*lanes, count), np.int64),
+        np.empty((*lanes, count + 1), np.int64),
+        np.empty((*lanes, 4, count), np.float32),
+    )
+
+
+@kernel
+def survey(
+    floor: Tables, tiles: Tiles, grid: Array, prices: Array, origin: int, access: int, found: Survey
+) -> None:
+    """Choose the slots, and weigh the best chain onwards from each. `prices` is by box."""
+    _choose_slots(tiles, grid, prices, origin, access, found)
+    x, y, price, rest = found.nodes[_X], found.nodes[_Y], found.nodes[_PRICE], found.nodes[_REST]
+    for tile, cell in enumerate(found.occupied):
+        known = max(cell, 0)
+        x[tile], y[tile] = floor.xy[0, known], floor.xy[1, known]
+        price[tile] = 0 if cell == NONE else prices[grid[cell]]
+        rest[tile] = _NEVER
+    for cell in found.free:
+        if cell != NONE:
+            _relax(floor, tiles, found.nodes, len(rest), cell, 1, np.float32(0))
+    for tile in range(len(rest) - 1, -1, -1):
+        cell = found.occupied[tile]
+        if cell != NONE:
+            rest[tile] -= price[tile] * tiles.fetch[cell]
+            _relax(floor, tiles, found.nodes, tile, cell, 0, rest[tile])
+
+
+@inlined
+def _choose_slots(
+    tiles: Tiles, grid: Array, prices: Array, origin: int, access: int, found: Survey
+) -> None:
+    occupied, free, burden = found.occupied, found.free, found.nodes[_REST]
+    occupied[:] = free[:] = NONE
+    free[-1] = origin
+    for cell in tiles.slots:
+        tile = tiles.tile_of[cell]
+        if grid[cell] == EMPTY:
+            if free[tile] == NONE or tiles.fetch[cell] < tiles.fetch[free[tile]]:
+                free[tile] = cell
+        elif cell != origin and cell != access:
+            own = prices[grid[cell]] * tiles.reach + tiles.digging[cell]
+            if occupied[tile] == NONE or own < burden[tile]:
+                occupied[tile], burden[tile] = cell, own
+
+
+@kernel
+def _relax(
+    floor: Tables, tiles: Tiles, nodes: Array, count: int, cell: int, free: int, onward: np.float32
+) -> None:
+    """Offer the first `count` tiles a link to `cell`. Their own `w * R` comes off later."""
+    x, y, price, rest = nodes[_X], nodes[_Y], nodes[_PRICE], nodes[_REST]
+    to_x, to_y = np.float32(floor.xy[0, cell]), np.float32(floor.xy[1, cell])
+    extra, far = tiles.extra[free, tiles.tile_of[cell]], tiles.fetch[cell]
+    onward += tiles.digging[cell]
+    for tile in range(count):
+        weight = abs(x[tile] - to_x) + abs(y[tile] - to_y) + extra[tile] + price[tile] * far + onward
+        rest[tile] = weight if weight < rest[tile] else rest[tile]
+
+
+@kernel
+def best_links(
+    floor: Tables, tiles: Tiles, grid: Array, prices: Array, found: Survey, draft: Draft, links: Array
+) -> int:
+    """Fill `links` with the most promising next links, lightest first. Returns their number."""
+    head, here = draft.head, tiles.tile_of[draft.head]
+    price, tile_count, count = prices[grid[head]], len(found.occupied), 0
+    for node in range(0 if head == draft.access else here + 1, 2 * tile_count + 1):
+        free = node >= tile_count
+        cell = found.free[node - tile_count] if free else found.occupied[node]
+        if cell != NONE:
+            rest = np.float32(0) if free else found.nodes[_REST, node]
+            extra = tiles.extra[int(free), tiles.tile_of[cell], here] + tiles.digging[cell]
+            guess = np.float32(l1(floor, head, cell)) + extra
+            weight = guess + price * (tiles.fetch[cell] - tiles.fetch[head]) + rest
+            if count < len(links) or weight < links[-1].weight:
+                count = min(count + 1, len(links))
+                last = links[count - 1]
+                last.cell, last.rest, last.weight = cell, rest, weight
+                _sink(links, count - 1)
+    for index in range(count):
+        one = links[index]
+        one.cost, one.stand = link(floor, grid, draft.origin, head, draft.stand, one.cell, None)
+        one.weight = one.cost + price * (tiles.fetch[one.cell] - tiles.fetch[head]) + one.rest
+        _sink(links, index)
+    return count
+
+
+@inlined
+def _sink(links: Array, index: int) -> None:
+    """Move a link forward to its place among those before it."""
+    while index > 0 and links[index].weight < links[index - 1].weight:
+        a, b = links[index], links[index - 1]
+        a.cell, a.cost, a.stand, b.cell, b.cost, b.stand = (
+            b.cell, b.cost, b.stand, a.cell, a.cost, a.stand
+        )  # fmt: skip
+        a.rest, a.weight, b.rest, b.weight = b.rest, b.weight, a.rest, a.weight
+        index -= 1
+
+
+@kernel
+def cheapest_chain(
+    floor: Tables, tiles: Tiles, grid: Array, prices: Array, found: Survey, links: Array, chain: Array
+) -> int:
+    """Extend a chain of origin and access point, and return its length."""
+    origin, access, length = chain[0], chain[1], 2
+    if origin == access or grid[access] == EMPTY:
+        return 1 if origin == access else 2
+    survey(floor, tiles, grid, prices, origin, access, found)
+    draft = Draft(origin, access, access, fetch(floor, grid, origin, access, None)[1])
+    while draft.head != origin and grid[draft.head] != EMPTY:
+        best_links(floor, tiles, grid, prices, found, draft, links)
+        draft = Draft(origin, access, links[0].cell, links[0].stand)
+        chain[length] = draft.head
+        length += 1
+    return length

@@ -1,0 +1,81 @@
+"""Policies that keep no order among the boxes."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from whenv.jit import kernel
+from whenv.policies.checks import request_ends
+from whenv.policies.lanes import settings_of, split
+from whenv.policies.rehearsal import Rehearsal
+from whenv.rules.links import fetch, link
+from whenv.rules.routes import l1
+from whenv.rules.tables import EMPTY, Tables
+from whenv.types import Array, Cell, Observation
+
+
+class Direct:
+    """Always close: the two boxes change places."""
+
+    def __init__(self, env: Any) -> None:
+        self._floor = settings_of(env).floor
+
+    def plan(self, observation: Observation) -> list[Cell]:
+        origin, access = request_ends(self._floor, observation)
+        return self._floor.cells([origin, access, origin])
+
+
+class Nearest:
+    """The displaced box goes to the free slot that is cheapest to reach, the origin included."""
+
+    def __init__(self, env: Any) -> None:
+        self._floor = settings_of(env).floor
+
+    def plan(self, observation: Observation) -> list[Cell]:
+        origin, access = request_ends(self._floor, observation)
+        if origin == access:
+            return self._floor.cells([origin])
+        tables, grid = self._floor.shared_tables(), observation["grid"].ravel()
+        return self._floor.cells([origin, access, _cheapest_free(tables, grid, origin, access)])
+
+
+class Random:
+    """A random legal action. With single moves, the chain that those would draft."""
+
+    def __init__(self, env: Any) -> None:
+        self._settings = settings_of(env)
+        self._rng = np.random.default_rng()
+
+    def set_random_seed(self, seed: int) -> None:
+        self._rng = np.random.default_rng(seed)
+
+    def predict(self, observation: Observation, state: Any = None) -> tuple[Any, Any]:
+        lanes, batched = split(self._settings, observation)
+        actions = [self._rehearsal.act(seen, self._choose) for seen in lanes]
+        return np.array(actions) if batched else actions[0], state
+
+    def plan(self, observation: Observation) -> list[Cell]:
+        return self._rehearsal.chain(observation, self._choose)
+
+    @cached_property
+    def _rehearsal(self) -> Rehearsal:
+        return Rehearsal(self._settings, single_moves=False)
+
+    def _choose(self, observation: Observation, mask: Array) -> int:
+        legal = mask.nonzero()[0]
+        return int(legal[self._rng.integers(len(legal))])
+
+
+@kernel
+def _cheapest_free(floor: Tables, grid: Array, origin: int, access: int) -> int:
+    """Ties go to the lowest y, then x."""
+    stand = fetch(floor, grid, origin, access, None)[1]
+    if grid[access] == EMPTY:
+        return access
+    start = np.int64(floor.corridors.spots[stand].cell) if floor.slide else access
+    best = (link(floor, grid, origin, access, stand, origin, None)[0], origin)
+    for cell in range(len(grid)):
+        if grid[cell] == EMPTY and l1(floor, start, cell) <= best[0]:
+            best = min(best, (link(floor, grid, origin, access, stand, cell, None)[0], cell))
+    return best[1]

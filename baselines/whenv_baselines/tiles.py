@@ -1,0 +1,86 @@
+"""A coarse map of a floor, so that pricing chains does not cost the square of its slots.
+
+The slots are cut into at most `MAX_TILES` square tiles, which grow with the distance from the
+access points. A chain visits at most one slot of each. On a floor that is no larger, every slot is
+a tile, and nothing is lost.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from whenv.floors.floor import Floor
+from whenv.jit import kernel
+from whenv.rules.links import fetch
+from whenv.rules.routes import l1
+from whenv.rules.slide import put_in
+from whenv.rules.tables import EMPTY, NONE, Tables
+from whenv.types import Array
+
+MAX_TILES = 768
+
+
+class Tiles(NamedTuple):
+    """Tiles are numbered by rising R. A link costs about ℓ1 + `digging[to]` + `extra`."""
+
+    slots: Array  # cells
+    tile_of: Array  # [cell]
+    fetch: Array  # [cell] -> R, the mean cost of fetching from there
+    digging: Array  # [cell] -> the moves that reach it from its cheapest door
+    extra: Array  # [the target is free, its tile, the tile left] -> corridor bends and exchanges
+    reach: float  # half of par: what a box's whole price is worth, in moves
+
+
+@lru_cache(maxsize=8)
+def tiles_of(floor: Floor) -> Tiles:
+    tables, slots, prices = floor.tables(), floor.slot_indices, floor.prices
+    full = np.where(tables.ground == EMPTY, 0, tables.ground).astype(np.int32)
+    digging = np.zeros(len(full), np.float32)
+    moving = tables.slide and len(slots) > 1
+    if moving:
+        lanes = tables.corridors.lanes[slots]
+        blockers = np.where(lanes["door"] == NONE, len(full), lanes["length"]).min(axis=1) - 1
+        digging[slots] = blockers * (2 * blockers + 4)  # Each goes out and comes back.
+
+    labels = _cut(floor, tables)
+    # A tile is stood for by its shallowest slot and, among those, the one that is cheapest to fetch.
+    order = np.lexsort((prices.fetch[slots], digging[slots], labels))
+    anchors = slots[order[np.unique(labels[order], return_index=True)[1]]]
+    rising = np.argsort(prices.fetch[anchors], kind="stable")
+    tile_of = np.full(len(full), NONE, np.int32)
+    tile_of[slots] = np.argsort(rising)[labels]
+    extra = np.zeros((2, len(anchors), len(anchors)), np.float32)
+    if moving:
+        _plan_between(tables, full, anchors[rising], digging, extra)
+    return Tiles(slots, tile_of, prices.fetch, digging, extra, prices.par / 2)
+
+
+def _cut(floor: Floor, tables: Tables) -> Array:
+    """Each slot's tile, in the finest cut that has few enough."""
+    x, y = tables.xy[:, floor.slot_indices].astype(np.int64)
+    distance = np.full(len(x), floor.width + floor.height)
+    for access_x, access_y in floor.access:
+        distance = np.minimum(distance, abs(x - access_x) + abs(y - access_y))
+    coarseness = 0.0
+    while True:
+        level = np.log2(np.maximum(1, coarseness * np.sqrt(1 + distance))).astype(np.int64)
+        names, labels = np.unique(level << 40 | (y >> level) << 20 | x >> level, return_inverse=True)
+        if len(names) <= MAX_TILES:
+            return labels
+        coarseness = max(0.1, 1.1 * coarseness * (len(names) / MAX_TILES) ** 0.25)
+
+
+@kernel
+def _plan_between(floor: Tables, full: Array, anchors: Array, digging: Array, extra: Array) -> None:
+    """Fill `extra` from real slide plans on a full floor."""
+    for source in range(len(anchors)):
+        head = np.int64(anchors[source])
+        # The carried box stands where a box from the tile nearest to the access points leaves it.
+        before = np.int64(anchors[1 if source == 0 else 0])
+        stand = fetch(floor, full, before, head, None)[1]
+        for target in range(len(anchors)):
+            cell = np.int64(anchors[target])
+            for free in range(2):
+                moves = put_in(floor, full, cell if free else np.int64(NONE), stand, cell, None)[0]
+                extra[free, target, source] = moves - l1(floor, head, cell) - digging[cell]

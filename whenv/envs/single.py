@@ -1,0 +1,123 @@
+"""The single environment."""
+
+from typing import Any
+
+import gymnasium as gym
+from gymnasium.error import ResetNeeded
+
+from whenv.envs.actions import Actions
+from whenv.envs.display import METADATA, Display
+from whenv.simulation.settings import Settings
+from whenv.simulation.simulation import Simulation
+from whenv.errors import WhenvError
+from whenv.instances import Instance
+from whenv.rules import play
+from whenv.types import Array, Cell
+from whenv.views import make_view
+
+
+class WarehouseEnv(gym.Env[Any, Any]):
+    """Boxes on a grid are requested one by one at access points (Dasler and Mount, ISAAC 2019).
+
+    A request is answered by a chain of cells: the box's own cell (the origin), the access point,
+    any other occupied slots, and last an empty slot or the origin. Each box on the chain moves to
+    the next cell. One step adds one link, and the boxes move when the chain ends.
+
+    Actions
+        A cell's index, `y * width + x`, or the last action, close, which ends the chain on the
+        origin. `action_masks()` gives the legal ones; an illegal one acts as close. On the `Moves`
+        ids an action is one swap or one slide instead.
+    Observations
+        `view="state"` is a Dict of `grid`, `request`, `chain`, `age` and `heat`. `"planes"` and
+        `"shortlist"` are float arrays for stock learners.
+    Reward
+        Minus the step's cost. Under `reward="saving"`, plus `par` for each served request.
+    Episode end
+        Truncated after `requests` requests; terminated when a given list or a log runs out.
+    Arguments
+        `size`, `access`, `floor`, `boxes`, `workload`, `requests`, `lookahead`, `view`, `reward`,
+        `strict` and `render_mode`. `reset` takes the options `placement` and `requests`.
+
+    The manual's page on the environments has the details.
+    """
+
+    metadata = METADATA
+
+    def __init__(self, *, render_mode: str | None = None, **arguments: Any) -> None:
+        self.settings = Settings.from_arguments(**arguments)
+        self.floor = self.settings.floor
+        self.render_mode = render_mode
+        self.simulation = Simulation(self.settings)
+        self._display = Display(self.simulation, render_mode)
+        self._view = make_view(self.simulation)
+        self._actions = Actions(self.simulation, self._view)
+        self._running = False
+        self.observation_space = self._view.space
+        self.action_space = self._actions.space
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, dict[str, Any]]:
+        super().reset(seed=seed)
+        self.simulation.start(0, self.simulation.draw(self.np_random, options))
+        self._running = True
+        return self._report(0.0, False, False)
+
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        if not self._running:
+            raise ResetNeeded("no episode is running: call reset() first")
+        simulation = self.simulation
+        action = self._actions.decode(action)
+        if self.settings.strict and not simulation.is_legal(0, action):
+            raise WhenvError(self._actions.why_illegal(0, action))
+        reward, cost, served, illegal, terminated, truncated = play.step(
+            simulation.tables, simulation.state, simulation.terms, 0, action
+        )
+        self._running = not (terminated or truncated)
+        observation, info = self._report(cost, served, illegal)
+        return observation, reward, terminated, truncated, info
+
+    def _report(self, cost: float, served: bool, illegal: bool) -> tuple[Any, dict[str, Any]]:
+        if self.render_mode == "human":
+            self.render()
+        mask = self._actions.masks[0].copy()
+        info = {"cost": cost, "served": served, "illegal": illegal, "action_mask": mask}
+        return self._view.observe_one(0), info
+
+    def render(self) -> Any:
+        frames = self._display.render()
+        return None if frames is None else frames[0]
+
+    def close(self) -> None:
+        self._display.close()
+
+    def action_masks(self) -> Array:
+        """The legal actions, as booleans."""
+        self.simulation.instance(0)
+        mask: Array = self._actions.masks[0].astype(bool)
+        return mask
+
+    @property
+    def par(self) -> float:
+        """The mean cost of a plain exchange between a slot and an access point, on a full floor."""
+        return self.floor.prices.par
+
+    @property
+    def instance(self) -> Instance:
+        """The episode's `(placement, requests)`, for bounds and offline policies."""
+        return self.simulation.instance(0)
+
+    @property
+    def served(self) -> int:
+        """The requests served so far in this episode."""
+        return int(self.simulation.state.progress["served"][0])
+
+    @property
+    def last_chain(self) -> list[Cell]:
+        """The chain of the last served request. Single moves have none."""
+        return self.simulation.last_chain(0)
+
+    @property
+    def last_moves(self) -> list[tuple[Cell, Cell]]:
+        """Under slide, that chain's unit moves; with single moves, the last step's move."""
+        return self.simulation.last_moves(0)

@@ -1,0 +1,237 @@
+"""The native vector environment: one compiled call steps all lanes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium.error import ResetNeeded
+from gymnasium.utils import seeding
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+from numpy.random import Generator
+
+from whenv.envs.actions import Actions
+from whenv.envs.display import METADATA, Display
+from whenv.simulation.settings import Settings
+from whenv.simulation.simulation import Simulation
+from whenv.envs.workers import Workers
+from whenv.errors import WhenvError, unknown_name, whole_number
+from whenv.instances import Instance
+from whenv.limits import MAX_LANES
+from whenv.rules import play
+from whenv.rules.tables import NONE
+from whenv.types import Array, Cell
+from whenv.views import make_view
+from whenv.views.recycler import Recycler
+
+
+class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
+    """Many `WarehouseEnv`s with the same arguments; `gym.make_vec` builds it.
+
+    Besides those arguments it takes `autoreset_mode`, `max_episode_steps`, and `threads` to share
+    the lanes among. Where the single env has an attribute of the episode, this has a tuple of them.
+    """
+
+    metadata = {**METADATA, "autoreset_mode": AutoresetMode.NEXT_STEP}  # noqa: RUF012
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        *,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        max_episode_steps: int | None = None,
+        threads: int = 1,
+        render_mode: str | None = None,
+        **arguments: Any,
+    ) -> None:
+        self.num_envs = lanes = whole_number("num_envs", num_envs, 1, MAX_LANES)
+        self._autoreset = _autoreset_mode(autoreset_mode)
+        self.metadata = {**METADATA, "autoreset_mode": self._autoreset}
+        self._step_limit = None
+        if max_episode_steps not in (None, -1):
+            self._step_limit = whole_number("max_episode_steps", max_episode_steps, 1, 2**62)
+        self.settings = Settings.from_arguments(**arguments)
+        self.floor = self.settings.floor
+        self.render_mode = render_mode
+        self.simulation = Simulation(self.settings, lanes)
+        self._display = Display(self.simulation, render_mode)
+        self._workers = Workers(self.simulation, whole_number("threads", threads, 1, 1024))
+        self._view = make_view(self.simulation)
+        self._actions = Actions(self.simulation, self._view)
+        self._masks = Recycler(self._actions.masks.shape, np.int8)
+        self._rngs: list[Generator] = []
+        self._ended = np.zeros(lanes, bool)
+        self._steps = np.zeros(lanes, np.int64)
+        self.single_observation_space = self._view.space
+        self.single_action_space = self._actions.space
+        self.observation_space = batch_space(self.single_observation_space, lanes)
+        self.action_space = batch_space(self.single_action_space, lanes)
+
+    def reset(
+        self,
+        *,
+        seed: int | Sequence[int | None] | None = None,
+        options: dict[str, Any] | None = None,
+    ) -> tuple[Any, dict[str, Any]]:
+        """Start episodes in all lanes, or those of `options["reset_mask"]`. Seed s gives s + i."""
+        chosen = self._chosen((options or {}).get("reset_mask"))
+        seeds = self._seeds(seed)
+        rngs = list(self._rngs) or [seeding.np_random(each)[0] for each in seeds]
+        episodes = {}
+        for lane in np.flatnonzero(chosen).tolist():
+            if seeds[lane] is not None and self._rngs:
+                rngs[lane] = seeding.np_random(seeds[lane])[0]
+            episodes[lane] = self.simulation.draw(rngs[lane], options)
+        super().reset(seed=seeds[0])
+        self._rngs = rngs
+        for lane, episode in episodes.items():
+            self.simulation.start(lane, episode)
+        self._ended[chosen] = False
+        self._steps[chosen] = 0
+        return self._report(self._new_outcomes(), chosen)
+
+    def step(self, actions: Any) -> tuple[Any, Array, Array, Array, dict[str, Any]]:
+        simulation, ended = self.simulation, self._ended
+        decoded = self._checked(actions)
+        state, terms, out = simulation.state, simulation.terms, self._new_outcomes()
+        self._workers.run(
+            lambda floor, start, stop: play.step_lanes(
+                floor, state, terms, start, stop, decoded, out
+            )
+        )
+        if self._step_limit is not None:
+            self._steps += 1
+            out.truncated[(self._steps >= self._step_limit) & ~ended] = True
+        self._ended = out.terminated | out.truncated
+
+        final = {}
+        if self._autoreset is AutoresetMode.NEXT_STEP:
+            self._restart(ended)
+        elif self._autoreset is AutoresetMode.SAME_STEP and self._ended.any():
+            final = self._hand_over(out)
+        observation, info = self._report(out, np.ones(self.num_envs, bool))
+        return observation, out.reward, out.terminated, out.truncated, info | final
+
+    def _checked(self, actions: Any) -> Array:
+        if not self._rngs:
+            raise ResetNeeded("no episode is running: call reset() first")
+        if self._autoreset is AutoresetMode.DISABLED and self._ended.any():
+            raise ResetNeeded(
+                f"lane {self._ended.argmax()} has ended, and autoreset is disabled: "
+                "call reset(options={'reset_mask': terminated | truncated})"
+            )
+        decoded = self._actions.decode_all(actions, self._ended)
+        if self.settings.strict:
+            lane = play.first_illegal_lane(self.simulation.tables, self.simulation.state, decoded)
+            if lane != NONE:
+                raise WhenvError(f"lane {lane}: {self._actions.why_illegal(lane, decoded[lane])}")
+        return decoded
+
+    def _restart(self, lanes: Array) -> None:
+        for lane in lanes.nonzero()[0].tolist():
+            self.simulation.start(lane, self.simulation.draw(self._rngs[lane]))
+            self._ended[lane] = False
+            self._steps[lane] = 0
+
+    def _hand_over(self, out: play.Outcomes) -> dict[str, Any]:
+        """Restart the lanes that just ended, and return their last observations and infos."""
+        ended = self._ended.copy()
+        observations = np.full(self.num_envs, None, object)
+        for lane in np.flatnonzero(ended).tolist():
+            observations[lane] = self._view.observe_one(lane)
+        infos = {key: value.copy() for key, value in self._info(out, ended).items()}
+        for key in ("cost", "served", "illegal", "action_mask"):
+            infos[key][~ended] = 0
+        out.cost[ended] = out.served[ended] = out.illegal[ended] = 0
+        self._restart(ended)
+        return {
+            "final_obs": observations,
+            "_final_obs": ended,
+            "final_info": infos,
+            "_final_info": ended.copy(),
+        }
+
+    def _new_outcomes(self) -> play.Outcomes:
+        numbers, flags = np.zeros((2, self.num_envs)), np.zeros((4, self.num_envs), bool)
+        return play.Outcomes(numbers[0], numbers[1], flags[0], flags[1], flags[2], flags[3])
+
+    def _report(self, out: play.Outcomes, present: Array) -> tuple[Any, dict[str, Any]]:
+        if self.render_mode == "human":
+            self.render()
+        view, batch = self._view, self._view.new_batch()
+        self._workers.run(lambda floor, start, stop: view.write(floor, start, stop, batch))
+        return batch, self._info(out, present)
+
+    def _info(self, out: play.Outcomes, present: Array) -> dict[str, Any]:
+        masks = self._masks.take()
+        masks[...] = self._actions.masks
+        info = {"cost": out.cost, "served": out.served, "illegal": out.illegal, "action_mask": masks}
+        return info | {f"_{key}": present.copy() for key in info}
+
+    def _chosen(self, mask: Any) -> Array:
+        if mask is None:
+            return np.ones(self.num_envs, bool)
+        chosen = np.asarray(mask)
+        if chosen.shape != (self.num_envs,) or chosen.dtype != bool:
+            raise WhenvError(f"reset_mask must be {self.num_envs} booleans, one for each lane")
+        if not self._rngs and not chosen.all():
+            raise ResetNeeded("the first reset must start every lane: leave out reset_mask")
+        return chosen
+
+    def _seeds(self, seed: Any) -> list[int | None]:
+        if np.ndim(seed) == 0:
+            return [None if seed is None else int(seed) + lane for lane in range(self.num_envs)]
+        if len(seed) != self.num_envs:
+            raise WhenvError(f"got {len(seed)} seeds: give one, or {self.num_envs}, one a lane")
+        return [None if each is None else int(each) for each in seed]
+
+    def render(self) -> tuple[Any, ...] | None:
+        frames = self._display.render()
+        return None if frames is None else tuple(frames)
+
+    def close_extras(self, **kwargs: Any) -> None:
+        self._workers.close()
+        self._display.close()
+
+    def action_masks(self) -> Array:
+        """The legal actions, as booleans `[lane, action]`."""
+        self.simulation.instance(0)
+        return self._actions.masks.astype(bool)
+
+    def get_attr(self, name: str) -> tuple[Any, ...]:
+        """An attribute of the single env, for each lane, as Gymnasium's own vector envs give it."""
+        if name == "action_masks":
+            return tuple(self.action_masks())
+        if name in ("instance", "served", "last_chain", "last_moves"):
+            return tuple(getattr(self, name))
+        own = f"single_{name}" if name in ("action_space", "observation_space") else name
+        return (getattr(self, own),) * self.num_envs
+
+    call = get_attr
+
+    @property
+    def par(self) -> float:
+        return self.floor.prices.par
+
+    @property
+    def instance(self) -> tuple[Instance, ...]:
+        return tuple(map(self.simulation.instance, range(self.num_envs)))
+
+    @property
+    def served(self) -> tuple[int, ...]:
+        return tuple(self.simulation.state.progress["served"].tolist())
+
+    @property
+    def last_chain(self) -> tuple[list[Cell], ...]:
+        return tuple(map(self.simulation.last_chain, range(self.num_envs)))
+
+    @property
+    def last_moves(self) -> tuple[list[tuple[Cell, Cell]], ...]:
+        return tuple(map(self.simulation.last_moves, range(self.num_envs)))
+
+
+def _autoreset_mode(mode: AutoresetMode | str) -> AutoresetMode:
+    try:
+        return AutoresetMode(mode)
+    except ValueError:
+        raise unknown_name("autoreset_mode", mode, [m.value for m in AutoresetMode]) from None

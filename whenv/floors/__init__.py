@@ -1,0 +1,1 @@
+"""Floors: their layouts, maps and corridors."""

@@ -1,0 +1,267 @@
+"""The floor of an attic or a warehouse."""
+
+import math
+import os
+import threading
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NamedTuple, Self, get_args
+
+import numpy as np
+
+from whenv.errors import WhenvError, unknown_name, whole_number
+from whenv.floors import layouts
+from whenv.floors.corridors import no_corridors, survey
+from whenv.floors.maps import check_size, read_map, write_map
+from whenv.limits import MAX_ACCESS_POINTS, MAX_SIDE
+from whenv.rules.links import price_exchanges
+from whenv.rules.tables import CORRIDOR, EMPTY, Tables, new_routes
+from whenv.types import Array, Cell, Kind, Motion
+
+DEFAULT_SIZES: dict[tuple[Kind, Motion], tuple[int, int]] = {
+    ("attic", "swap"): (11, 11),
+    ("attic", "slide"): (21, 21),
+    ("warehouse", "swap"): (16, 15),
+    ("warehouse", "slide"): (25, 16),
+}
+
+_PRICED_PAIRS = 2**22
+
+
+class Prices(NamedTuple):
+    """What plain exchanges between slots and access points cost when every slot is full."""
+
+    fetch: Array  # [cell] -> the mean cost of the first link from there: R
+    par: float  # the mean exchange
+    dearest: int  # the dearest one
+
+
+class Floor:
+    """A grid of slots, corridors and walls, with its access points and its motion.
+
+    `Floor("attic", "slide", (21, 21))` has the paper's layout; `from_map` and `aisles` give
+    others. Cells are `(x, y)`, with `y = 0` at the bottom. A floor never changes, and `str(floor)`
+    is its map.
+    """
+
+    def __init__(
+        self,
+        kind: Kind = "attic",
+        motion: Motion = "swap",
+        size: tuple[int, int] | None = None,
+        access: Iterable[Cell] | None = None,
+    ) -> None:
+        _check_names(kind, motion)
+        width, height = _checked_size(DEFAULT_SIZES[kind, motion] if size is None else size)
+        points = _access_points(kind, width, height, access)
+        self._lay(kind, motion, _paper_ground(kind, motion, width, height, points), points)
+
+    @classmethod
+    def from_map(cls, source: str | os.PathLike[str], kind: Kind, motion: Motion) -> Self:
+        """Read a text map or its file. Access points count from the bottom, left to right."""
+        _check_names(kind, motion)
+        return cls.__new__(cls)._lay(kind, motion, *read_map(source))
+
+    @classmethod
+    def aisles(
+        cls,
+        size: tuple[int, int],
+        access: Iterable[Cell] | None = None,
+        *,
+        depth: int = 1,
+        length: int | None = None,
+        motion: Motion = "slide",
+    ) -> Self:
+        """A warehouse of parallel aisles, running up from a cross aisle above the access points.
+
+        Racks stand back to back, each `depth` slots deep. With a `length`, a cross aisle cuts
+        them after that many slots.
+        """
+        _check_names("warehouse", motion)
+        width, height = _checked_size(size)
+        slots = layouts.aisles(
+            width,
+            height,
+            whole_number("depth", depth, 1, MAX_SIDE),
+            height if length is None else whole_number("length", length, 1, MAX_SIDE),
+        )
+        points = _access_points("warehouse", width, height, access)
+        return cls.__new__(cls)._lay("warehouse", motion, _ground(slots, points), points)
+
+    def _lay(self, kind: Kind, motion: Motion, ground: Array, access: list[Cell]) -> Self:
+        if len(access) > MAX_ACCESS_POINTS:
+            raise WhenvError(
+                f"{len(access):,} access points are too many: the limit is {MAX_ACCESS_POINTS:,}"
+            )
+        self.kind, self.motion = kind, motion
+        self.height: int = ground.shape[0]
+        self.width: int = ground.shape[1]
+        self.access = tuple(access)
+        self.ground = np.ascontiguousarray(ground, np.int32)
+        self.access_indices = np.array([self.index(cell) for cell in access], np.int32)
+        self.slot_indices = np.flatnonzero(ground == EMPTY).astype(np.int32)
+        self._corridors = survey(ground, self.access_indices) if motion == "slide" else None
+        return self
+
+    @cached_property
+    def slots(self) -> tuple[Cell, ...]:
+        """The cells where a box may rest, in the order of their indices."""
+        return tuple(self.cells(self.slot_indices))
+
+    def index(self, cell: Cell) -> int:
+        """A cell's index, which is also the action that links to it."""
+        return cell[1] * self.width + cell[0]
+
+    def cells(self, indices: Iterable[int]) -> list[Cell]:
+        """The cells that have these indices."""
+        return [(int(index) % self.width, int(index) // self.width) for index in indices]
+
+    def tables(self) -> Tables:
+        """The floor for the compiled rules, with a route cache of its own."""
+        corridors = self._corridors or no_corridors()
+        return Tables(
+            width=self.width,
+            slide=self.motion == "slide",
+            ground=self.ground.ravel(),
+            xy=self._xy,
+            access=self.access_indices,
+            corridors=corridors,
+            routes=new_routes(len(corridors.spots)),
+        )
+
+    def shared_tables(self) -> Tables:
+        """The same, with one cache for all callers in this thread."""
+        if not hasattr(self._local, "tables"):
+            self._local.tables = self.tables()
+        tables: Tables = self._local.tables
+        return tables
+
+    @cached_property
+    def _local(self) -> threading.local:
+        return threading.local()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_local"}
+
+    @cached_property
+    def _xy(self) -> Array:
+        return np.indices(self.ground.shape, np.int32)[::-1].reshape(2, -1).copy()
+
+    @cached_property
+    def prices(self) -> Prices:
+        """Over all pairs of slot and access point, or past four million, some of the points."""
+        tables, slots = self.tables(), self.slot_indices
+        full = np.where(tables.ground == EMPTY, 0, tables.ground).astype(np.int32)
+        stride = math.ceil(len(self.access) / max(4, _PRICED_PAIRS // len(slots)))
+        points = self.access_indices[stride // 2 :: stride]
+        fetch, total, dearest = np.zeros(len(full)), 0, 0
+        for access in points.tolist():
+            fetches, exchanges = np.zeros((2, len(full)), np.int64)
+            price_exchanges(tables, full, access, fetches, exchanges)
+            fetch += fetches
+            total += int(exchanges.sum())
+            dearest = max(dearest, int(exchanges.max()))
+        mean_fetch = (fetch / len(points)).astype(np.float32)
+        return Prices(mean_fetch, total / (len(points) * len(slots)), dearest)
+
+    def __str__(self) -> str:
+        return write_map(self.ground, self.access)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Floor: {self.kind}, {self.motion}, {self.width}x{self.height}, "
+            f"{len(self.slot_indices)} slots, access {list(self.access)}>"
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Floor) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.kind, self.motion, self.width, self.access, self.ground.tobytes()
+
+
+def usual_boxes(slots: int) -> int:
+    """The boxes that fill a floor to 90%."""
+    return max(1, slots * 9 // 10)
+
+
+def smallest_square(kind: Kind, motion: Motion, access: Iterable[Cell] | None, boxes: int) -> Floor:
+    """The smallest square floor that holds `boxes` at 90% fill."""
+    given = None if access is None else _cells("access", access)
+    side = max(math.isqrt(boxes), 3 if motion == "slide" else 1)
+    side = max([side, *(max(cell) + 1 for cell in given or [])])
+    while True:
+        check_size(side, side)
+        ground = _paper_ground(kind, motion, side, side, _access_points(kind, side, side, given))
+        if np.count_nonzero(ground == EMPTY) * 9 // 10 >= boxes:
+            return Floor(kind, motion, (side, side), given)
+        side += 1
+
+
+def _paper_ground(kind: Kind, motion: Motion, width: int, height: int, access: list[Cell]) -> Array:
+    if motion == "swap":
+        return np.full((height, width), EMPTY)
+    if kind == "attic":
+        return _ground(layouts.nicomachus(width, height, access[0]), access)
+    return _ground(layouts.flattened(width, height), access)
+
+
+def _ground(slots: Array, access: list[Cell]) -> Array:
+    for x, y in access:
+        slots[y, x] = True
+    return np.where(slots, EMPTY, CORRIDOR)
+
+
+def _check_names(kind: str, motion: str) -> None:
+    for what, name, known in (("kind", kind, Kind), ("motion", motion, Motion)):
+        if name not in get_args(known):
+            raise unknown_name(what, name, get_args(known))
+
+
+def _checked_size(size: Any) -> tuple[int, int]:
+    if np.shape(size) != (2,):
+        raise WhenvError(f"size={size!r} is not a size: give (width, height), such as (11, 11)")
+    width = whole_number("size: width", size[0], 1, MAX_SIDE)
+    height = whole_number("size: height", size[1], 1, MAX_SIDE)
+    check_size(width, height)
+    return width, height
+
+
+def _cells(name: str, cells: Any) -> list[Cell]:
+    try:
+        array = np.atleast_2d(list(cells))
+    except (TypeError, ValueError):
+        array = np.zeros(0)
+    if array.shape[1:] != (2,) or array.dtype.kind not in "iu":
+        raise WhenvError(f"{name}={cells!r} is not a list of cells: give one such as [(5, 0)]")
+    return [(x, y) for x, y in array.tolist()]
+
+
+def _access_points(kind: Kind, width: int, height: int, access: Any) -> list[Cell]:
+    if access is None and kind == "attic":
+        return [(width // 2, height // 2)]
+    if access is None:
+        return sorted({((2 * i + 1) * width // 8, 0) for i in range(4)})
+    points = _cells("access", access)
+    if kind == "attic" and len(points) != 1:
+        raise WhenvError(
+            f"an attic has one access point, not {len(points)}: use a warehouse or a floor map"
+        )
+    for x, y in points:
+        if not (0 <= x < width and 0 <= y < height):
+            raise WhenvError(
+                f"access point ({x}, {y}) is off this {width}x{height} floor: "
+                f"x runs from 0 to {width - 1} and y from 0 to {height - 1}"
+            )
+        if kind == "warehouse" and y != 0:
+            raise WhenvError(
+                f"access point ({x}, {y}) is off the bottom row: a warehouse needs y = 0. "
+                "A floor map can put access points anywhere"
+            )
+    if len(set(points)) < len(points):
+        twice = next(cell for cell in points if points.count(cell) > 1)
+        raise WhenvError(f"access point {twice} is repeated: give each cell once")
+    return points

@@ -1,0 +1,1 @@
+"""Finding policies, and making every form of them play every env."""

@@ -1,0 +1,64 @@
+"""Answering requests with chains, one link a step."""
+
+import numpy as np
+
+from whenv.jit import inlined, kernel
+from whenv.rules.links import fetch, link
+from whenv.rules.state import State, extend_draft, record_service, redraft, show_requests, trade
+from whenv.rules.tables import EMPTY, Tables
+
+
+@kernel
+def open_request(floor: Tables, state: State, lane: int) -> None:
+    """Draft and price the first link of the request now shown, and mark what may follow it."""
+    progress, grid, mask = state.progress[lane], state.grid[lane], state.mask[lane]
+    redraft(floor, state, lane)
+    mask[:] = 0
+    mask[len(grid)] = 1
+    progress.owed = 0
+    if progress.links == 2:
+        origin, access = np.int64(state.draft[lane, 0]), np.int64(state.draft[lane, 1])
+        progress.owed, progress.stand = fetch(floor, grid, origin, access, None)
+        if grid[access] != EMPTY:
+            for cell in range(len(grid)):
+                mask[cell] = grid[cell] >= EMPTY
+            mask[access] = 0
+
+
+@inlined
+def needs_choice(state: State, lane: int) -> bool:
+    return bool(state.progress[lane].links >= 2 and state.grid[lane, state.draft[lane, 1]] != EMPTY)
+
+
+@inlined
+def add_link(floor: Tables, state: State, lane: int, action: int) -> tuple[int, bool]:
+    """Play a legal action. Returns the step's cost, and whether the request is now served."""
+    progress, grid, draft = state.progress[lane], state.grid[lane], state.draft[lane]
+    cost, progress.owed = progress.owed, 0
+    if needs_choice(state, lane):
+        origin, head = np.int64(draft[0]), np.int64(draft[progress.links - 1])
+        cell = origin if action == len(grid) else action
+        moves, progress.stand = link(floor, grid, origin, head, progress.stand, cell, None)
+        cost += moves
+        extend_draft(state, lane, cell)
+        if cell != origin and grid[cell] != EMPTY:
+            state.mask[lane, cell] = 0
+            return cost, False
+    _settle(floor, state, lane)
+    return cost, True
+
+
+@kernel
+def _settle(floor: Tables, state: State, lane: int) -> None:
+    """Move the boxes of a finished draft, by swaps in reverse order (the paper's figure 2)."""
+    progress, draft = state.progress[lane], state.draft[lane]
+    end = progress.links - 1
+    closed = end > 0 and draft[end] == draft[0]
+    for place in range(end - closed, 0, -1):
+        trade(floor, state, lane, draft[place], draft[place - 1])
+    for place in range(progress.links):
+        state.last[lane, place] = draft[place]
+    progress.last_links = progress.links
+    record_service(state, lane, draft[min(end, 1)])
+    show_requests(state, lane)
+    open_request(floor, state, lane)

@@ -1,0 +1,76 @@
+"""A floor as the kernels see it. Cells are indices here: `y * width + x`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from whenv.types import Array
+
+EMPTY, CORRIDOR, WALL = -1, -2, -3
+"""What a grid holds where it holds no box."""
+
+NONE = -1
+"""No such cell, spot or place."""
+
+DX, DY = (0, 1, 0, -1), (1, 0, -1, 0)
+"""The directions: up, right, down, left."""
+
+LANE = np.dtype([("door", np.int32), ("length", np.int32)], align=True)
+"""The straight line from a slot to the corridor: the spot where it ends, and the steps to it."""
+
+SPOT = np.dtype([("cell", np.int32), ("junction", np.int32), ("reach", np.int32)], align=True)
+"""A corridor cell. Boxes that leave by it pass each other at `junction`, `reach` steps away:
+the spot itself, unless it lies in a dead end."""
+
+BAY = np.dtype([("first", np.int32), ("room", np.int32)], align=True)
+"""Places around a junction. The carried box waits on `places[first]`, on one side of it, and the
+`room` places after that one are for parking, nearest first."""
+
+PLACE = np.dtype([("spot", np.int32), ("steps", np.int32), ("parent", np.int32)], align=True)
+"""A spot of a bay, its steps from the junction, and the place before it on the way there."""
+
+_ROUTE_BUDGET = 2**24
+
+
+class Corridors(NamedTuple):
+    """Where boxes can slide. Corridor cells are numbered apart, as *spots*."""
+
+    spots: Array  # SPOT
+    neighbours: Array  # [spot, direction] -> spot
+    lanes: Array  # [cell, direction] -> LANE
+    bays: Array  # [door, side] -> BAY
+    places: Array  # PLACE
+
+
+class Routes(NamedTuple):
+    """A bounded cache of corridor distances. Each thread needs its own."""
+
+    distances: Array  # [row, spot]
+    row_of: Array  # [spot] -> the row that holds the distances from it
+    owner: Array  # [row] -> spot; the last entry is the next row to be reused
+    queue: Array
+
+
+class Tables(NamedTuple):
+    """Everything that the rules know of a floor."""
+
+    width: int
+    slide: bool
+    ground: Array  # [cell] -> EMPTY, CORRIDOR or WALL
+    xy: Array  # [0 or 1, cell] -> x or y
+    access: Array  # cells
+    corridors: Corridors
+    routes: Routes
+
+
+def new_routes(spots: int) -> Routes:
+    """An empty cache. It fills on demand, and holds all pairs only up to 4,096 spots."""
+    rows = min(spots, _ROUTE_BUDGET // max(spots, 1))
+    owner = np.full(rows + 1, NONE, np.int32)
+    owner[rows] = 0
+    return Routes(
+        distances=np.empty((rows, spots), np.int32),
+        row_of=np.full(spots, NONE, np.int32),
+        owner=owner,
+        queue=np.empty(spots, np.int32),
+    )

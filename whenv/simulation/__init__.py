@@ -1,0 +1,1 @@
+"""Settings and episodes: what the envs, policies and benchmarks all stand on."""

@@ -1,0 +1,100 @@
+"""An env's arguments, checked and completed."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+from whenv.errors import WhenvError, unknown_name, whole_number
+from whenv.floors.floor import Floor, smallest_square, usual_boxes
+from whenv.limits import MAX_CELLS, MAX_LOOKAHEAD, MAX_REQUESTS
+from whenv.types import Cell, Kind, Motion
+from whenv.workloads import Replay, Workload, as_workload
+
+VIEWS = ("state", "planes", "shortlist")
+REWARDS = ("saving", "cost")
+
+
+@dataclass(frozen=True)
+class Settings:
+    floor: Floor
+    single_moves: bool
+    boxes: int
+    workload: Workload
+    requests: int
+    lookahead: int
+    view: str
+    reward: str
+    strict: bool
+
+    @classmethod
+    def from_arguments(
+        cls,
+        kind: Kind,
+        motion: Motion,
+        single_moves: bool = False,
+        *,
+        size: tuple[int, int] | None = None,
+        access: Iterable[Cell] | None = None,
+        floor: Floor | str | os.PathLike[str] | None = None,
+        boxes: int | None = None,
+        workload: Any = "zipf",
+        requests: int = 1000,
+        lookahead: int = 0,
+        view: str = "state",
+        reward: str = "saving",
+        strict: bool = False,
+        **unknown: Any,
+    ) -> Self:
+        """The first three arguments come from the env's id, the rest from its user."""
+        for name in unknown:
+            raise unknown_name("argument", name, [*_ARGUMENTS, "render_mode"])
+        if view not in VIEWS:
+            raise unknown_name("view", view, VIEWS)
+        if reward not in REWARDS:
+            raise unknown_name("reward", reward, REWARDS)
+        if single_moves and view == "shortlist":
+            raise WhenvError("single moves have no shortlist view: use 'state' or 'planes'")
+        requests = whole_number("requests", requests, 1, MAX_REQUESTS)
+        lookahead = whole_number("lookahead", lookahead, 0, MAX_LOOKAHEAD)
+        workload = as_workload(workload)
+
+        if floor is not None:
+            if size is not None or access is not None:
+                raise WhenvError("a floor has its own size and access points: leave those out")
+            floor = _given_floor(floor, kind, motion)
+        elif isinstance(workload, Replay) and size is None and boxes is None:
+            boxes = len(workload.log.items)
+            floor = smallest_square(kind, motion, access, boxes)
+        else:
+            floor = Floor(kind, motion, size, access)
+        boxes = _boxes(floor, boxes)
+        return cls(floor, single_moves, boxes, workload, requests, lookahead, view, reward, strict)
+
+
+_ARGUMENTS = list(Settings.from_arguments.__kwdefaults__ or ())
+
+
+def _given_floor(floor: object, kind: Kind, motion: Motion) -> Floor:
+    if isinstance(floor, str | os.PathLike):
+        return Floor.from_map(floor, kind, motion)
+    if not isinstance(floor, Floor):
+        raise WhenvError(f"floor={floor!r} is not a floor: give a Floor, a text map or its path")
+    if (floor.kind, floor.motion) != (kind, motion):
+        raise WhenvError(
+            f"the floor is {floor.kind} with {floor.motion} motion, but this env is {kind} with "
+            f"{motion} motion: use the matching id, or pass str(floor) to reuse its map"
+        )
+    return floor
+
+
+def _boxes(floor: Floor, boxes: int | None) -> int:
+    slots = len(floor.slot_indices)
+    if boxes is None:
+        return usual_boxes(slots)
+    if whole_number("boxes", boxes, 1, MAX_CELLS) > slots:
+        raise WhenvError(
+            f"boxes={boxes} does not fit: this {floor.width}x{floor.height} floor has {slots} "
+            "slots. Use fewer boxes or a larger size"
+        )
+    return int(boxes)

@@ -1,0 +1,173 @@
+"""Episodes in one lane or many: the Python face of the compiled rules."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from gymnasium.error import ResetNeeded
+from numpy.random import Generator
+
+from whenv.simulation.settings import Settings
+from whenv.errors import WhenvError, unknown_name
+from whenv.instances import Instance, checked_placement, checked_requests
+from whenv.limits import MAX_STATE_BYTES
+from whenv.rules import play
+from whenv.rules.links import slide_plan
+from whenv.rules.state import new_state
+from whenv.rules.tables import CORRIDOR, EMPTY, Tables
+from whenv.types import Array, Cell, Observation
+from whenv.workloads import draw_requests
+
+_OPTIONS = ("placement", "requests")
+_BYTES_PER_CELL = 80  # The state, its masks and drafts, and one observation in the largest view.
+
+
+class Episode(NamedTuple):
+    """What a lane needs to start."""
+
+    where: Array  # [box] -> cell
+    requests: Array  # all that were drawn
+    length: int  # how many of them to serve
+
+
+class Simulation:
+    """The state of `lanes` warehouses with the same settings. It knows no spaces or views."""
+
+    def __init__(self, settings: Settings, lanes: int = 1) -> None:
+        self.settings, self.floor, self.lanes = settings, settings.floor, lanes
+        self.cells = self.floor.width * self.floor.height
+        self._check_room(settings.requests + 1)
+        per_cell = 4 if self.floor.motion == "slide" else 2
+        self.state = new_state(
+            self.cells,
+            settings.boxes,
+            lanes=lanes,
+            lookahead=settings.lookahead,
+            actions=per_cell * self.cells if settings.single_moves else self.cells + 1,
+            single_moves=settings.single_moves,
+        )
+        self._instances: list[Instance | None] = [None] * lanes
+
+    @cached_property
+    def tables(self) -> Tables:
+        return self.floor.tables()
+
+    @cached_property
+    def terms(self) -> play.Terms:
+        # No chain takes more moves than one dearest exchange for every box, and twice that
+        # exchange is more than any request need cost.
+        prices, boxes = self.floor.prices, self.settings.boxes
+        moves_per_link = prices.dearest if self.floor.motion == "slide" else 4
+        return play.Terms(
+            par=prices.par if self.settings.reward == "saving" else 0.0,
+            patience=(boxes + 1) * max(1, moves_per_link),
+            forfeit=2 * prices.dearest,
+        )
+
+    @cached_property
+    def planes(self) -> Observation:
+        """The state view of all lanes. It shares the state's memory."""
+        state, shape = self.state, self.floor.ground.shape
+        return {
+            "age": state.age.reshape(self.lanes, *shape),
+            "chain": state.chain.reshape(self.lanes, *shape),
+            "grid": state.grid.reshape(self.lanes, *shape),
+            "heat": state.heat.reshape(self.lanes, -1, *shape),
+            "request": state.shown,
+        }
+
+    def draw(self, rng: Generator, options: dict[str, Any] | None = None) -> Episode:
+        """The next episode, from `rng` and the options of `reset`. It changes no lane."""
+        settings, floor, options = self.settings, self.floor, options or {}
+        for name in options.keys() - {*_OPTIONS, "reset_mask"}:
+            raise unknown_name("reset option", name, _OPTIONS)
+        # Drawn even when given, so that a seed's requests do not depend on the options.
+        where = rng.permutation(floor.slot_indices)[: settings.boxes]
+        if options.get("placement") is not None:
+            where = checked_placement(floor, options["placement"])
+            if len(where) != settings.boxes:
+                raise WhenvError(
+                    f"the placement has {len(where)} boxes, but this env has {settings.boxes}: "
+                    f"give a cell for each, or make the env with boxes={len(where)}"
+                )
+        given = options.get("requests")
+        if given is None:
+            count, points = settings.requests + 1, len(floor.access)
+            drawn = draw_requests(settings.workload, rng, settings.boxes, points, count)
+            requests = checked_requests(floor, settings.boxes, drawn)
+            return Episode(where, requests, min(settings.requests, len(requests)))
+        requests = checked_requests(floor, settings.boxes, given)
+        if len(requests) == 0:
+            raise WhenvError("the list of requests is empty: give at least one (box, access)")
+        self._check_room(len(requests))
+        return Episode(where, requests, len(requests))
+
+    def start(self, lane: int, episode: Episode) -> None:
+        where, requests, length = episode
+        if (missing := len(requests) - self.state.requests.shape[1]) > 0:
+            longer = np.pad(self.state.requests, ((0, 0), (0, missing), (0, 0)))
+            self.state = self.state._replace(requests=longer)
+        state = self.state
+        state.where[lane] = where
+        state.requests[lane, : len(requests)] = requests
+        state.progress[lane] = (0, length, len(requests), 0, 0, 0, 0, 0, 0)
+        play.begin(self.tables, state, lane)
+        self._instances[lane] = Instance(self.tables.xy.T[where], requests[:length])
+
+    def load(self, observation: Observation) -> None:
+        """Make lane 0 the state that an observation shows, with no future beyond it."""
+        for key, plane in self.planes.items():
+            plane[0] = observation[key]
+        state = self.state
+        places = state.chain[0]
+        draft = np.flatnonzero(places >= 0)
+        draft = draft[np.argsort(places[draft])].astype(np.int32)
+        state.progress[0] = 0
+        state.progress["strays"] = np.sum((state.grid[0] >= 0) & (self.tables.ground == CORRIDOR))
+        play.rebuild_draft(self.tables, state, 0, draft)
+
+    def is_legal(self, lane: int, action: int) -> bool:
+        return play.is_legal(self.tables, self.state, lane, action)
+
+    def serve(self, chain: Array) -> int:
+        """Answer lane 0's request with a whole legal chain of indices. Returns its cost."""
+        return play.serve(self.tables, self.state, 0, chain)
+
+    def instance(self, lane: int) -> Instance:
+        instance = self._instances[lane]
+        if instance is None:
+            raise ResetNeeded("there is no episode yet: call reset() first")
+        return instance
+
+    def last_indices(self, lane: int) -> Array:
+        """The cells of the last served chain or, with single moves, of the last step's move."""
+        return self.state.last[lane, : self.state.progress["last_links"][lane]]
+
+    def last_chain(self, lane: int) -> list[Cell]:
+        return [] if self.settings.single_moves else self.floor.cells(self.last_indices(lane))
+
+    def last_moves(self, lane: int) -> list[tuple[Cell, Cell]]:
+        moves = self.last_indices(lane)
+        if not self.settings.single_moves:
+            if self.floor.motion == "swap" or len(moves) < 2:
+                return []
+            # The planner asks only which cells held a box, and counts the origin as empty.
+            before = self.state.grid[lane].copy()
+            before[moves[-1]] = EMPTY
+            moves = slide_plan(self.tables, before, moves)
+        cells = self.floor.cells(moves.ravel())
+        return list(zip(cells[::2], cells[1::2], strict=True))
+
+    def _check_room(self, requests: int) -> None:
+        shown = 1 + self.settings.lookahead
+        needed = self.lanes * (_BYTES_PER_CELL * self.cells + 16 * (requests + shown))
+        if needed > MAX_STATE_BYTES:
+            raise WhenvError(
+                f"{self.lanes:,} lanes of {self.cells:,} cells and {requests - 1:,} requests need "
+                f"{needed / 2**30:.1f} GiB, and the limit is {MAX_STATE_BYTES // 2**30} GiB: "
+                "use fewer lanes, a smaller floor or shorter episodes"
+            )
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A copy of `planes` would no longer share the state's memory, and `tables` holds a cache.
+        return {key: value for key, value in vars(self).items() if key not in ("planes", "tables")}

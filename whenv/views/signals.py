@@ -1,0 +1,25 @@
+"""What the float views say of a box, each from 0 (cold) to 1 (hot) on every floor."""
+
+import numpy as np
+
+from whenv.jit import inlined
+from whenv.rules.state import HEAT_SCALES
+from whenv.types import Array
+
+
+@inlined
+def recency(age: int, boxes: int) -> np.float32:
+    """One half for a box that was last served a round of requests ago; 0 where there is none."""
+    return np.float32(boxes) / np.float32(boxes + age) if age >= 0 else np.float32(0)
+
+
+@inlined
+def warmth(heat: np.float32, scale: int) -> np.float32:
+    """One half for the heat that every box has under uniform demand."""
+    return heat / (heat + np.float32(HEAT_SCALES[scale]))
+
+
+@inlined
+def urgency(shown: Array, ahead: int) -> np.float32:
+    """1 for the box that is wanted next, falling with its place in the lookahead."""
+    return np.float32(1 - (ahead - 1) / len(shown))

@@ -1,0 +1,42 @@
+"""The state view, which loses nothing."""
+
+import numpy as np
+from gymnasium import spaces
+
+from whenv.simulation.simulation import Simulation
+from whenv.limits import MAX_REQUESTS
+from whenv.rules.state import HEAT_SCALES
+from whenv.rules.tables import NONE, WALL, Tables
+from whenv.types import Observation
+from whenv.views.recycler import Recycler
+from whenv.views.view import View
+
+
+class StateView(View):
+    def __init__(self, simulation: Simulation) -> None:
+        super().__init__(simulation)
+        boxes, planes = simulation.settings.boxes, simulation.planes
+        ranges = {
+            "age": (NONE, MAX_REQUESTS + 1 + boxes),
+            "chain": (NONE, boxes),
+            "grid": (WALL, boxes - 1),
+            "heat": (0, 2 * (1 + boxes * max(HEAT_SCALES))),  # Twice the limit, for rounding.
+            "request": (NONE, max(boxes, len(simulation.floor.access)) - 1),
+        }
+        self.space = spaces.Dict(
+            {
+                key: spaces.Box(*ranges[key], plane.shape[1:], plane.dtype.type)
+                for key, plane in planes.items()
+            }
+        )
+        self._batches = {key: Recycler(plane.shape, plane.dtype) for key, plane in planes.items()}
+
+    def observe_one(self, lane: int) -> Observation:
+        return {key: plane[lane].copy() for key, plane in self.simulation.planes.items()}
+
+    def new_batch(self) -> Observation:
+        return {key: batches.take() for key, batches in self._batches.items()}
+
+    def write(self, floor: Tables, start: int, stop: int, batch: Observation) -> None:
+        for key, plane in self.simulation.planes.items():
+            np.copyto(batch[key][start:stop], plane[start:stop])

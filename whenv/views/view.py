@@ -1,0 +1,58 @@
+"""What every view offers."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+
+from whenv.simulation.simulation import Simulation
+from whenv.rules.tables import Tables
+from whenv.types import Array
+from whenv.views.recycler import Recycler
+
+
+class View(ABC):
+    """Observations of a simulation. None shares memory with the state or with an earlier one."""
+
+    space: spaces.Space[Any]
+
+    def __init__(self, simulation: Simulation) -> None:
+        self.simulation = simulation
+
+    @abstractmethod
+    def observe_one(self, lane: int) -> Any:
+        """The observation of one lane."""
+
+    @abstractmethod
+    def new_batch(self) -> Any:
+        """Room for the observations of all lanes."""
+
+    @abstractmethod
+    def write(self, floor: Tables, start: int, stop: int, batch: Any) -> None:
+        """Fill a range of lanes of such a batch."""
+
+
+class ArrayView(View):
+    """A view that is one float32 array, written by a kernel."""
+
+    def __init__(self, simulation: Simulation, shape: tuple[int, ...], low: float) -> None:
+        super().__init__(simulation)
+        self.space = spaces.Box(low, 1.0, shape, np.float32)
+        self._shape = shape
+        self._batches = Recycler((simulation.lanes, *shape), np.float32)
+
+    @abstractmethod
+    def fill(self, floor: Tables, start: int, out: Array) -> None:
+        """Write `len(out)` lanes, beginning with `start`."""
+
+    def observe_one(self, lane: int) -> Array:
+        out = np.empty(self._shape, np.float32)
+        self.fill(self.simulation.tables, lane, out[None])
+        return out
+
+    def new_batch(self) -> Array:
+        return self._batches.take()
+
+    def write(self, floor: Tables, start: int, stop: int, batch: Array) -> None:
+        self.fill(floor, start, batch[start:stop])
