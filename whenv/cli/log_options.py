@@ -18,7 +18,7 @@ _OPTIONS: dict[str, tuple[type, str, str]] = {
     "quantity": (str, "COLUMN", "The column of quantities, or 'none' to keep returns."),
     "station": (str, "COLUMN", "The column of stations, or 'none'."),
     "layout": (str, "NAME", "table, items (one a line) or baskets (one order a line)."),
-    "header": (int, "ROW", "The row of column names, from 1; 0 if there is none."),
+    "header_row": (int, "ROW", "The row of column names, from 1; 0 if there is none."),
     "separator": (str, "CHAR", "One character, or comma, semicolon, tab, bar, space or none."),
     "quote": (str, "CHAR", "The character that encloses cells, or 'none'."),
     "encoding": (str, "NAME", "The text encoding, such as utf-8 or cp1250."),

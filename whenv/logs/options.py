@@ -25,7 +25,7 @@ class Options:
     quantity: Column | None = None
     station: Column | None = None
     layout: str | None = None
-    header: int | None = None
+    header_row: int | None = None
     separator: str | None = None
     quote: str | None = None
     encoding: str | None = None
@@ -35,11 +35,11 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if value is None or (isinstance(value, str) and name != "header"):
+            if value is None or (isinstance(value, str) and name != "header_row"):
                 continue
-            if name not in (*ROLES, "header"):
+            if name not in (*ROLES, "header_row"):
                 raise WhenvError(f"{name}={value!r} is not text: give a string")
-            whole_number(name, value, 0 if name == "header" else 1, 100_000)
+            whole_number(name, value, 0 if name == "header_row" else 1, 100_000)
         if self.layout not in (None, *LAYOUTS):
             raise unknown_name("layout", self.layout, LAYOUTS)
         if self.date_order not in (None, *DATE_ORDERS):
