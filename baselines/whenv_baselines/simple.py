@@ -74,8 +74,10 @@ def _cheapest_free(floor: Tables, grid: Array, origin: int, access: int) -> int:
     if grid[access] == EMPTY:
         return access
     start = np.int64(floor.corridors.spots[stand].cell) if floor.slide else access
-    best = (link(floor, grid, origin, access, stand, origin, None)[0], origin)
+    best, cheapest = origin, link(floor, grid, origin, access, stand, origin, None)[0]
     for cell in range(len(grid)):
-        if grid[cell] == EMPTY and l1(floor, start, cell) <= best[0]:
-            best = min(best, (link(floor, grid, origin, access, stand, cell, None)[0], cell))
-    return best[1]
+        if grid[cell] == EMPTY and l1(floor, start, cell) <= cheapest:
+            cost = link(floor, grid, origin, access, stand, cell, None)[0]
+            if cost < cheapest or (cost == cheapest and cell < best):
+                best, cheapest = cell, cost
+    return best

@@ -1,0 +1,37 @@
+"""The `whenv` command."""
+
+from typing import Annotated
+
+import typer
+
+import whenv
+from whenv.cli.bench import bench
+from whenv.cli.log import log
+from whenv.cli.options import notes
+from whenv.cli.play import play
+from whenv.cli.train import train
+from whenv.cli.watch import watch
+from whenv.errors import WhenvError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (bench, train, watch, play, log):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """The self-organizing warehouse: benchmark, train, watch and play."""
+    if version:
+        typer.echo(f"whenv {whenv.__version__}")
+        raise typer.Exit
+
+
+def main() -> None:
+    """Run the command line. Bad input ends in one message and the exit status 1."""
+    try:
+        app(prog_name="whenv")
+    except (WhenvError, OSError) as error:
+        notes.print(f"error: {error}")
+        raise SystemExit(1) from None

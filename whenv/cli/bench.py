@@ -1,0 +1,5 @@
+"""`whenv bench`."""
+
+
+def bench() -> None:
+    raise NotImplementedError

@@ -1,0 +1,59 @@
+"""The options that the commands share, and the env arguments that they stand for."""
+
+import re
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+
+from whenv.errors import WhenvError
+from whenv.workloads import NAMED, Workload, as_workload
+
+notes = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+"""For progress and notes, which stay out of standard output."""
+
+ENV_HELP = "An env id or its short name, such as AtticSwap or WarehouseSlideMoves."
+WORKLOAD_HELP = f"One of {', '.join(NAMED)}, or the path of an order log."
+POLICY_HELP = "A built-in name such as block-lru, a trained agent's path, or module:factory."
+
+Size = Annotated[str | None, typer.Option(metavar="WxH", help="The floor's size, such as 16x15.")]
+FloorMap = Annotated[
+    str | None, typer.Option("--floor", metavar="FILE", help="A floor map, in place of --size.")
+]
+Boxes = Annotated[
+    int | None, typer.Option(metavar="N", help="Boxes on the floor; 90% of the slots if left out.")
+]
+Requests = Annotated[int | None, typer.Option(metavar="N", help="Requests in an episode.")]
+Lookahead = Annotated[int, typer.Option(metavar="N", help="Later requests that policies can see.")]
+
+
+def env_arguments(
+    size: str | None, floor: str | None, boxes: int | None, requests: int | None, lookahead: int
+) -> dict[str, Any]:
+    """The arguments for `gym.make`, without those that the user left out."""
+    given = {
+        "size": None if size is None else _parse_size(size),
+        "floor": floor,
+        "boxes": boxes,
+        "requests": requests,
+        "lookahead": lookahead,
+    }
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def load_workload(spec: str, log_options: dict[str, Any]) -> Workload:
+    """The workload for `--workload`. What was assumed in reading a log is passed on to the user."""
+    workload = as_workload(spec, **log_options)
+    if log := getattr(workload, "log", None):
+        skipped = ", ".join(f"{count:,} {reason}" for reason, count in log.skipped.items())
+        counts = f"{log.name}: {len(log):,} requests for {len(log.items):,} items"
+        notes.print(f"{counts}; rows skipped: {skipped}" if skipped else counts)
+        for note in log.notes:
+            notes.print(f"{log.name}: {note}")
+    return workload
+
+
+def _parse_size(size: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"\s*(\d{1,9})\s*[x×X]\s*(\d{1,9})\s*", size)):
+        raise WhenvError(f"--size {size!r} is not a size: give WxH, such as 16x15")
+    return int(match[1]), int(match[2])

@@ -1,0 +1,5 @@
+"""`whenv play`."""
+
+
+def play() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`whenv train`."""
+
+
+def train() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`whenv watch`."""
+
+
+def watch() -> None:
+    raise NotImplementedError
