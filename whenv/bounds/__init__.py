@@ -1,0 +1,5 @@
+"""What no policy can beat: a proven lower bound, and the exact optimum on tiny floors."""
+
+from whenv.bounds.lower import lower_bound
+
+__all__ = ["lower_bound"]

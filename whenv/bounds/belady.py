@@ -1,0 +1,100 @@
+"""Belady's rule on nested caches: the fewest boxes that must cross each border between levels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from whenv.instances import next_requests
+from whenv.jit import kernel
+from whenv.types import Array
+
+
+class Crossings(NamedTuple):
+    """Boxes that cross a border, summed over all borders."""
+
+    inwards: int
+    outwards: int
+
+
+class _Rings(NamedTuple):
+    """The slots of each level, as a heap with the box that is wanted last on top.
+
+    A box is known by its key, which is the time of its next request. Boxes that are not wanted
+    again share the key `never`, and empty slots have `never + 1`, so that they are given up first.
+    """
+
+    keys: Array  # ring by ring
+    starts: Array  # [ring] -> where its heap starts in `keys`
+    levels: Array  # [ring]
+    place_of: Array  # [key] -> place in `keys`
+
+
+def fewest_crossings(levels: Array, start: Array, wanted: Array) -> Crossings:
+    """For slots on these `levels`, boxes on the slots `start`, and the boxes `wanted` in turn.
+
+    Every wanted box must come to level 0. Belady's caches are nested (Mattson's stack property),
+    so one pass serves all borders.
+    """
+    never = len(wanted)
+    first, after = next_requests(wanted, len(start))
+    keys = np.full(len(levels), never + 1)
+    keys[start] = first
+    keys = keys[np.lexsort((-keys, levels))]  # A falling array is a heap.
+    distinct, sizes = np.unique(levels, return_counts=True)
+    place_of = np.zeros(never + 2, np.int64)
+    place_of[keys] = np.arange(len(keys))
+    rings = _Rings(keys, np.append(0, np.cumsum(sizes)), distinct.astype(np.int64), place_of)
+    return Crossings(*_serve_all(rings, after))
+
+
+@kernel
+def _serve_all(rings: _Rings, after: Array) -> tuple[int, int]:
+    inwards = outwards = 0
+    for time, carried in enumerate(after):
+        origin, ring = rings.place_of[time], 0
+        while origin >= rings.starts[ring + 1]:
+            top = rings.keys[rings.starts[ring]]
+            if ring == 0 or top > carried:
+                _sink(rings, ring, carried)
+                carried = top
+            borders = rings.levels[ring + 1] - rings.levels[ring]
+            inwards += borders
+            outwards += borders if carried <= len(after) else 0
+            ring += 1
+        _raise(rings, ring, origin, carried)
+    return inwards, outwards
+
+
+@kernel
+def _sink(rings: _Rings, ring: int, key: int) -> None:
+    """Replace the top of a ring's heap."""
+    start, stop = rings.starts[ring], rings.starts[ring + 1]
+    place = start
+    while 2 * place - start + 1 < stop:
+        child = 2 * place - start + 1
+        if child + 1 < stop and rings.keys[child + 1] > rings.keys[child]:
+            child += 1
+        if rings.keys[child] <= key:
+            break
+        _put(rings, place, rings.keys[child])
+        place = child
+    _put(rings, place, key)
+
+
+@kernel
+def _raise(rings: _Rings, ring: int, place: int, key: int) -> None:
+    """Replace the key at `place` with a larger one."""
+    start = rings.starts[ring]
+    while place > start:
+        parent = (place + start - 1) // 2
+        if rings.keys[parent] >= key:
+            break
+        _put(rings, place, rings.keys[parent])
+        place = parent
+    _put(rings, place, key)
+
+
+@kernel
+def _put(rings: _Rings, place: int, key: int) -> None:
+    rings.keys[place] = key
+    rings.place_of[key] = place
