@@ -6,6 +6,7 @@ Importing this package registers the env ids, such as `whenv/AtticSwap-v0`.
 from importlib.metadata import version as _version
 
 from whenv import workloads
+from whenv.benchmark import Results, bench, load_results
 from whenv.bounds import lower_bound
 from whenv.envs.registry import register as _register
 from whenv.errors import WhenvError
@@ -13,7 +14,18 @@ from whenv.floors.floor import Floor
 from whenv.logs import OrderLog, read_log
 from whenv.policies.make import make_policy
 
-__all__ = ["Floor", "OrderLog", "WhenvError", "lower_bound", "make_policy", "read_log", "workloads"]
+__all__ = [
+    "Floor",
+    "OrderLog",
+    "Results",
+    "WhenvError",
+    "bench",
+    "load_results",
+    "lower_bound",
+    "make_policy",
+    "read_log",
+    "workloads",
+]
 __version__ = _version("whenv")
 
 _register()

@@ -1,0 +1,102 @@
+"""A case is one env under one workload. Each seed draws an instance of it."""
+
+import dataclasses
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from whenv.benchmark.names import labelled, listed, name_of, named
+from whenv.envs.registry import IDS, full_id, short_name
+from whenv.errors import WhenvError, unknown_name
+from whenv.simulation.settings import Settings
+from whenv.simulation.simulation import Episode, Simulation
+from whenv.workloads import Replay, Workload, as_workload
+
+_ARGUMENTS = ("size", "access", "floor", "boxes", "requests", "lookahead")
+
+
+@dataclass(frozen=True)
+class Case:
+    env: str
+    workload: str
+    settings: Settings
+
+    def draw(self, seed: int) -> Episode:
+        """What `env.reset(seed=seed)` would start."""
+        return Simulation(self.settings).draw(np.random.default_rng(seed))
+
+    def describe(self) -> dict[str, Any]:
+        settings = self.settings
+        return {
+            "env": self.env,
+            "workload": self.workload,
+            "size": [settings.floor.width, settings.floor.height],
+            "boxes": settings.boxes,
+            "requests": settings.requests,
+            "lookahead": settings.lookahead,
+        }
+
+    def digests(self, seeds: range) -> dict[str, str]:
+        """Hashes of what is played, which tell a changed map, log or workload object."""
+        floor, workload = self.settings.floor, self.settings.workload
+        work = hashlib.sha256(workload.log.rows.tobytes() if isinstance(workload, Replay) else b"")
+        for where, requests, _ in map(self.draw, seeds):
+            work.update(where.tobytes() + requests.tobytes())
+        return {
+            "floor": hashlib.sha256(f"{floor}{floor.access}".encode()).hexdigest(),
+            "log or workload": work.hexdigest(),
+        }
+
+    def notes(self) -> Iterator[str]:
+        """Where a log is not played as the user may think."""
+        replay, boxes = self.settings.workload, self.settings.boxes
+        if isinstance(replay, Replay) and (share := replay.left_out(boxes)):
+            yield (
+                f"{title(self.env, self.workload)}: only the {boxes:,} most requested of "
+                f"{len(replay.log.items):,} items get a box, so {100 * share:.3g}% of the rows "
+                "are left out"
+            )
+
+
+def title(env: str, workload: str) -> str:
+    return f"{short_name(env)}, {workload}"
+
+
+def make_cases(envs: Any, workloads: Any, arguments: dict[str, Any]) -> list[Case]:
+    """Every env under every workload. Each log is read once."""
+    for name in arguments.keys() - _ARGUMENTS:
+        raise unknown_name("argument", name, ["envs", "workloads", "policies", *_ARGUMENTS])
+    given = {name: value for name, value in arguments.items() if value is not None}
+    ids = dict.fromkeys(map(full_id, listed("envs", envs)))
+    loaded = named(_load(name, spec) for name, spec in labelled("workloads", workloads))
+    return [
+        Case(env, name, _settings(env, workload, given))
+        for env in ids
+        for name, workload in loaded.items()
+    ]
+
+
+def _load(name: str | None, spec: Any) -> tuple[str, Workload]:
+    workload = as_workload(spec)
+    if not isinstance(workload, Replay):
+        return name or name_of(spec), workload
+    start, stop = workload.part
+    part = "" if (start, stop) == (0, 1) else f" [{start:g}, {stop:g}]"
+    return name or workload.log.name + part, workload
+
+
+def _settings(env: str, workload: Workload, arguments: dict[str, Any]) -> Settings:
+    try:
+        settings = Settings.from_arguments(**IDS[env], workload=workload, **arguments)
+    except WhenvError as error:
+        raise type(error)(f"{short_name(env)}: {error}") from None
+    if not isinstance(workload, Replay):
+        return settings
+    rows = workload.length(settings.boxes)
+    if "requests" in arguments and settings.requests < rows:
+        return settings
+    whole = dataclasses.replace(workload, from_start=True)
+    return dataclasses.replace(settings, workload=whole, requests=rows)

@@ -1,0 +1,72 @@
+"""Playing tasks on a Dask cluster."""
+
+import time
+import warnings
+from collections.abc import Iterable
+from concurrent.futures import CancelledError
+from importlib.metadata import version
+from typing import Any
+
+from whenv.benchmark.crew import Crew, Outcomes, as_finished
+from whenv.benchmark.entrants import Parcel
+from whenv.benchmark.episodes import Outcome, Task
+from whenv.errors import WhenvError
+
+CONNECT_SECONDS = 4
+IDLE_SECONDS = 30
+"""How long a run waits for a cluster that has no workers."""
+
+
+def on_cluster(tasks: Iterable[Task], parcel: Parcel, address: str) -> Outcomes:
+    """Dask replays the tasks of a worker that dies. Each of its threads drives one process."""
+    with _connect(address) as client, warnings.catch_warnings():
+        # Its advice is to scatter, but scattered data is lost with the worker that holds it.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        # As a task's result, the crew is sent to each worker once, and ends when the client does.
+        crew = client.submit(Crew, parcel, pure=False)
+        executor, ours = client.get_executor(pure=False), version("whenv")
+        try:
+            yield from as_finished(
+                tasks,
+                lambda task: executor.submit(_perform, crew, task, ours),
+                lambda: _threads(client, address),
+            )
+        except WhenvError:
+            raise
+        except (Exception, CancelledError) as error:
+            raise WhenvError(
+                f"the cluster at {address} failed ({type(error).__name__}: {error}): check that "
+                "it is running, with this whenv installed on its scheduler and workers"
+            ) from error
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise WhenvError("a cluster needs Dask: pip install 'whenv[cluster]'") from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, AssertionError) as error:
+        raise WhenvError(
+            f"cannot reach a Dask scheduler at {address} ({error}): start one with "
+            "`dask scheduler`, and give the address that it prints, such as tcp://127.0.0.1:8786"
+        ) from None
+
+
+def _threads(client: Any, address: str) -> int:
+    deadline = time.monotonic() + IDLE_SECONDS
+    while not (threads := sum(client.nthreads().values())):
+        if time.monotonic() > deadline:
+            raise WhenvError(
+                f"the scheduler at {address} has had no workers for {IDLE_SECONDS} seconds: "
+                f"start some with `dask worker {address}`"
+            )
+        time.sleep(0.2)
+    return int(threads)
+
+
+def _perform(crew: Crew, task: Task, wanted: str) -> Outcome:
+    if (found := version("whenv")) != wanted:
+        raise WhenvError(f"a worker has whenv {found}: install {wanted} there, as it is here")
+    return crew.perform(task)

@@ -1,0 +1,113 @@
+"""Worker processes on one machine, for `jobs` and behind each worker of a cluster.
+
+They are fresh interpreters, not `multiprocessing`'s: a fork is unsafe after torch or threads, a
+spawn runs the user's script again, and in a pool one policy that crashes breaks every episode.
+"""
+
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+import weakref
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from pathlib import Path
+from typing import Any
+
+from whenv.benchmark.entrants import Parcel
+from whenv.benchmark.episodes import Key, Outcome, Refusal, Task
+
+Outcomes = Generator[tuple[Key, Outcome], None, None]
+
+
+class Crew:
+    """One worker process for each thread that calls `perform`. They end with this object."""
+
+    def __init__(self, parcel: Parcel) -> None:
+        self._parcel = parcel
+        self._idle: list[subprocess.Popen[bytes]] = []
+        self._lock, self._cleanup = threading.Lock(), contextlib.ExitStack()
+        self._folder: str | None = None
+        self._finalizer = weakref.finalize(self, self._cleanup.close)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Crew, (self._parcel,)  # On another machine it starts processes of its own.
+
+    def perform(self, task: Task) -> Outcome:
+        process = self._hire()
+        assert process.stdin
+        assert process.stdout
+        spec = None if task.key.policy is None else self._parcel.specs[task.key.policy]
+        try:
+            pickle.dump((task, spec), process.stdin)
+            process.stdin.flush()
+            outcome: Outcome = pickle.load(process.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            _dismiss(process)
+            return Refusal(f"its process died with exit status {process.returncode}")
+        self._idle.append(process)
+        return outcome
+
+    def close(self) -> None:
+        with self._lock:
+            self._finalizer()
+
+    def _hire(self) -> subprocess.Popen[bytes]:
+        with self._lock:
+            if not self._finalizer.alive:
+                raise RuntimeError("the crew is closed")
+            if self._idle:
+                return self._idle.pop()
+            if self._parcel.files and self._folder is None:
+                self._folder = self._unpack()
+            # Shipped modules go first: the machine may have stale copies of its own.
+            search = [self._folder, *map(os.path.abspath, sys.path)]
+            # Each process has one core's worth of work, so libraries should not start more threads.
+            environment = {"OMP_NUM_THREADS": "1", **os.environ}
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "whenv.benchmark.worker"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                cwd=self._folder,
+                env=environment | {"PYTHONPATH": os.pathsep.join(filter(None, search))},
+                start_new_session=True,  # Ctrl-C is the parent's to handle.
+            )
+            self._cleanup.callback(_dismiss, process)
+            return process
+
+    def _unpack(self) -> str:
+        folder = self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="whenv-"))
+        for path, content in self._parcel.files.items():
+            Path(folder, path).parent.mkdir(parents=True, exist_ok=True)
+            Path(folder, path).write_bytes(content)
+        return folder
+
+
+def in_processes(tasks: Iterable[Task], parcel: Parcel, jobs: int) -> Outcomes:
+    # The crew closes first, which frees the threads that wait for it.
+    with ThreadPoolExecutor(jobs) as threads, contextlib.closing(Crew(parcel)) as crew:
+        yield from as_finished(tasks, lambda task: threads.submit(crew.perform, task), lambda: jobs)
+
+
+def as_finished(
+    tasks: Iterable[Task], submit: Callable[[Task], Future[Outcome]], hands: Callable[[], int]
+) -> Outcomes:
+    """Keep `hands()` workers busy, drawing only a few tasks ahead: instances can be large."""
+    waiting, running = iter(tasks), dict[Future[Outcome], Key]()
+    while True:
+        room = 2 * hands()
+        while len(running) < room and (task := next(waiting, None)):
+            running[submit(task)] = task.key
+        if not running:
+            return
+        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+            yield running.pop(future), future.result()
+
+
+def _dismiss(process: subprocess.Popen[bytes]) -> None:
+    process.kill()
+    with contextlib.suppress(OSError), process:  # Closes its pipes and waits for it.
+        pass

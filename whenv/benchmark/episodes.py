@@ -1,0 +1,152 @@
+"""One unit of a benchmark's work: a policy's episode, or the lower bound of its instance."""
+
+import time
+import traceback
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+import gymnasium as gym
+import numpy as np
+
+from whenv.bounds import lower_bound
+from whenv.envs.registry import IDS
+from whenv.envs.single import WarehouseEnv
+from whenv.errors import UnsuitableFloorError, WhenvError
+from whenv.floors.floor import Floor
+from whenv.policies.followers import LinkFollower
+from whenv.policies.make import BUILT_IN, make_policy
+from whenv.policies.protocols import Policy
+from whenv.simulation.simulation import Episode
+from whenv.types import Array, Observation
+
+CURVE_POINTS = 50
+
+
+class Key(NamedTuple):
+    env: str
+    workload: str
+    policy: str | None  # None stands for the lower bound.
+    seed: int
+
+
+class Task(NamedTuple):
+    """It holds the drawn instance, so whoever plays it needs no log, map or workload."""
+
+    key: Key
+    floor: Floor
+    lookahead: int
+    episode: Episode
+
+
+@dataclass(frozen=True)
+class Score:
+    """A finished task. Of a lower bound only `requests` and `cost` are set."""
+
+    requests: int
+    cost: float
+    illegal: int = 0
+    unserved: int = 0  # The requests that a stalled episode left, and was charged for.
+    seconds_per_request: float = 0.0
+    offline: bool = False
+    curve: list[float] = field(default_factory=list)
+
+
+class Refusal(NamedTuple):
+    """A task that gave no score."""
+
+    reason: str
+    unsuitable: bool = False  # The policy is not for this floor, which is nobody's fault.
+
+
+Outcome = Score | Refusal
+
+
+def perform(task: Task, spec: Any) -> Outcome:
+    """Play the task with the policy `spec`. Whatever the policy raises becomes a `Refusal`."""
+    try:
+        return _bound(task) if task.key.policy is None else _play(task, spec)
+    except WhenvError as error:
+        return Refusal(str(error), isinstance(error, UnsuitableFloorError))
+    except (Exception, SystemExit) as error:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        place = f"{Path(frame.filename).name}, line {frame.lineno}"
+        return Refusal(f"{type(error).__name__}: {error} ({place})")
+
+
+def _bound(task: Task) -> Score:
+    where, requests, length = task.episode
+    single_moves = IDS[task.key.env]["single_moves"]
+    placement = task.floor.cells(where)
+    bound = lower_bound(task.floor, placement, requests[:length], single_moves=single_moves)
+    return Score(length, float(bound))
+
+
+def _play(task: Task, spec: Any) -> Score:
+    (where, requests, length), seed = task.episode, task.key.seed
+    made = gym.make(
+        task.key.env,
+        floor=task.floor,
+        boxes=len(where),
+        workload=lambda *_: np.resize(requests, (length + 1, 2)),
+        requests=length,
+        lookahead=task.lookahead,
+    )
+    env = cast(WarehouseEnv, made.unwrapped)
+    env.action_space.seed(seed)
+    policy = make_policy(spec, env, seed)
+    # A list of requests ends with the episode, as a whole log does; a workload shows one more.
+    given = requests if len(requests) == length else None
+    options = {"placement": task.floor.cells(where), "requests": given}
+    observation, _ = env.reset(seed=seed, options=options)
+    if isinstance(policy, LinkFollower):
+        play = _by_chains(env, policy, trusted=isinstance(spec, str) and spec in BUILT_IN)
+    else:
+        play = _by_steps(env, policy, observation)
+
+    costs, illegal = np.zeros(length), 0
+    started = time.perf_counter()
+    for request, (cost, slips) in enumerate(play):
+        costs[request] = cost
+        illegal += slips
+        if request == 0 and length > 1:  # It loads or compiles the kernels, so it is not timed.
+            started = time.perf_counter()
+    seconds = (time.perf_counter() - started) / max(1, env.served - 1)
+    offline = bool(getattr(policy, "offline", False))
+    total = float(costs.sum())
+    return Score(length, total, illegal, length - env.served, seconds, offline, _curve(costs))
+
+
+def _by_chains(env: WarehouseEnv, policy: LinkFollower, trusted: bool) -> Iterator[tuple[int, int]]:
+    """Each request's cost and illegal actions, with whole chains handed to the rules."""
+    simulation = env.simulation
+    live = {key: plane[0] for key, plane in simulation.planes.items()}
+    for _ in env.instance.requests:
+        seen = live if trusted else {key: plane.copy() for key, plane in live.items()}
+        yield simulation.serve(policy.chain(seen)), 0
+
+
+def _by_steps(
+    env: WarehouseEnv, policy: Policy, observation: Observation
+) -> Iterator[tuple[float, int]]:
+    """The same, in the plain loop of `predict` and `step`."""
+    state, start, over = None, True, False
+    cost, illegal = 0.0, 0
+    while not over:
+        action, state = policy.predict(observation, state, np.array([start]), deterministic=True)
+        observation, _, terminated, truncated, info = env.step(action)
+        start, over = False, terminated or truncated
+        cost += info["cost"]
+        illegal += info["illegal"]
+        if info["served"] or over:
+            yield cost, illegal
+            cost, illegal = 0.0, 0
+
+
+def _curve(costs: Array) -> list[float]:
+    """The cost per request so far, at evenly spaced points of the episode."""
+    marks = np.linspace(0, len(costs), CURVE_POINTS + 1)[1:]
+    so_far = np.interp(marks, np.arange(len(costs) + 1), np.append(0, costs.cumsum()))
+    curve: list[float] = (so_far / marks).round(4).tolist()
+    return curve

@@ -1,0 +1,60 @@
+"""What a run has to say besides its rows: failures, and notes on what is missing."""
+
+from collections.abc import Iterator, Mapping
+
+from whenv.benchmark.cases import title
+from whenv.benchmark.episodes import Key, Refusal
+from whenv.benchmark.names import printable
+from whenv.benchmark.results import Failure
+from whenv.benchmark.rows import REFERENCE, Row
+
+_LISTED_SEEDS = 10
+_LONGEST_ERROR = 600
+
+
+def failures_of(refusals: Mapping[Key, Refusal]) -> list[Failure]:
+    return [
+        Failure(env=env, workload=workload, policy=policy, seed=seed, error=refusal.reason)
+        for (env, workload, policy, seed), refusal in _in_order(refusals)
+        if not refusal.unsuitable
+    ]
+
+
+def failure_lines(failures: list[Failure]) -> Iterator[str]:
+    """One line for each row that is lost, with its seeds and the first one's error."""
+    groups: dict[tuple[str, str], list[Failure]] = {}
+    for each in failures:
+        who = each["policy"] or "the lower bound"
+        groups.setdefault((who, title(each["env"], each["workload"])), []).append(each)
+    for (who, where), (first, *others) in groups.items():
+        error = printable(first["error"])
+        if len(error) > _LONGEST_ERROR:  # A long chain is quoted before its fault is named.
+            error = f"{error[: _LONGEST_ERROR // 2]} ... {error[-_LONGEST_ERROR // 2 :]}"
+        seeds = [f"seed {each['seed']}" for each in others[:_LISTED_SEEDS]]
+        if len(others) > _LISTED_SEEDS:
+            seeds.append(f"{len(others) - _LISTED_SEEDS:,} more")
+        also = f" (and {', '.join(seeds)})" if seeds else ""
+        yield f"{who} failed on {where}, seed {first['seed']}{also}: {error}"
+
+
+def notes_on(rows: list[Row], refusals: Mapping[Key, Refusal]) -> list[str]:
+    notes = []
+    for key, refusal in _in_order(refusals):
+        if refusal.unsuitable:
+            ratio = ", and so is the ratio to it" if key.policy == REFERENCE else ""
+            notes.append(
+                f"{title(key.env, key.workload)}: {key.policy or 'the lower bound'} is left out"
+                f"{ratio}. {printable(refusal.reason)}"
+            )
+    notes += [
+        f"{title(row['env'], row['workload'])}: {row['policy']} stalled, and was charged for the "
+        f"{row['unserved_requests']:,} requests that it left"
+        for row in rows
+        if row["unserved_requests"]
+    ]
+    return list(dict.fromkeys(notes))
+
+
+def _in_order(refusals: Mapping[Key, Refusal]) -> list[tuple[Key, Refusal]]:
+    """The same order, whichever worker finished first."""
+    return sorted(refusals.items(), key=lambda item: item[0]._replace(policy=item[0].policy or ""))
