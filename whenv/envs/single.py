@@ -48,7 +48,7 @@ class WarehouseEnv(gym.Env[Any, Any]):
         self.floor = self.settings.floor
         self.render_mode = render_mode
         self.simulation = Simulation(self.settings)
-        self._display = Display(self.simulation, render_mode)
+        self.display = Display(self.simulation, render_mode)
         self._view = make_view(self.simulation)
         self._actions = Actions(self.simulation, self._view)
         self._running = False
@@ -85,11 +85,11 @@ class WarehouseEnv(gym.Env[Any, Any]):
         return self._view.observe_one(0), info
 
     def render(self) -> Any:
-        frames = self._display.render()
+        frames = self.display.render()
         return None if frames is None else frames[0]
 
     def close(self) -> None:
-        self._display.close()
+        self.display.close()
 
     def action_masks(self) -> Array:
         """The legal actions, as booleans."""

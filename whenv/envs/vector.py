@@ -54,7 +54,7 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
         self.floor = self.settings.floor
         self.render_mode = render_mode
         self.simulation = Simulation(self.settings, lanes)
-        self._display = Display(self.simulation, render_mode)
+        self.display = Display(self.simulation, render_mode)
         self._workers = Workers(self.simulation, whole_number("threads", threads, 1, 1024))
         self._view = make_view(self.simulation)
         self._actions = Actions(self.simulation, self._view)
@@ -186,12 +186,12 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
         return [None if each is None else int(each) for each in seed]
 
     def render(self) -> tuple[Any, ...] | None:
-        frames = self._display.render()
+        frames = self.display.render()
         return None if frames is None else tuple(frames)
 
     def close_extras(self, **kwargs: Any) -> None:
         self._workers.close()
-        self._display.close()
+        self.display.close()
 
     def action_masks(self) -> Array:
         """The legal actions, as booleans `[lane, action]`."""

@@ -63,6 +63,10 @@ def step(
     stalled = progress.idle > terms.patience
     if stalled:
         cost += terms.forfeit * (progress.length - progress.served)
+    progress.pending += cost
+    if served or stalled:
+        progress.spent += progress.pending
+        progress.pending = 0
     terminated = progress.served == progress.drawn
     truncated = not terminated and (stalled or progress.served == progress.length)
     return terms.par * served - cost, float(cost), served, not legal, terminated, truncated

@@ -27,6 +27,8 @@ PROGRESS = np.dtype(
         ("stand", np.int64),  # the spot of the carried box, under slide
         ("strays", np.int64),  # boxes in corridors, with single moves
         ("idle", np.int64),  # steps since a request was served, with single moves
+        ("pending", np.int64),  # what the steps of the open request have cost
+        ("spent", np.int64),  # what the steps before those have cost
     ],
     align=True,
 )

@@ -110,7 +110,7 @@ class Simulation:
         state = self.state
         state.where[lane] = where
         state.requests[lane, : len(requests)] = requests
-        state.progress[lane] = (0, length, len(requests), 0, 0, 0, 0, 0, 0)
+        state.progress[lane] = (0, length, len(requests), 0, 0, 0, 0, 0, 0, 0, 0)
         play.begin(self.tables, state, lane)
         self._instances[lane] = Instance(self.tables.xy.T[where], requests[:length])
 
