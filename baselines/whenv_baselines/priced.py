@@ -58,14 +58,13 @@ class Recency(Priced):
 
 
 class Frequency(Priced):
-    """The box with the most heat is the hottest; ties go by age."""
+    """The box with the most heat, on the longest time scale, is the hottest; ties go by age."""
 
     def keys(self, observation: Observation) -> Array:
         # Floats that are not negative sort as their bits do.
-        heat = observation["heat"][SCALE].view(np.int32).astype(np.int64)
+        heat = observation["heat"][-1].view(np.int32).astype(np.int64)
         return self._by_box(observation, observation["age"] - (heat << 30))
 
-SCALE = 2
 
 class Clairvoyant(Priced):
     """Offline: the box that is truly wanted next is the hottest."""
