@@ -1,5 +1,60 @@
-"""`whenv play`."""
+"""`whenv play`: answer the requests yourself, beside a policy."""
+
+from contextlib import closing
+from typing import Annotated, Any
+
+import typer
+
+from whenv.cli import lineup as shared
+from whenv.cli import options
+from whenv.cli.lineup import Lineup, checked_speed, print_score
+from whenv.cli.log_options import with_log_options
+from whenv.errors import WhenvError
+from whenv.render.person import person_for
+from whenv.render.race import Race
+from whenv.render.scene import Look
+
+_KEYS = "+ faster   - slower   O containers   Q quit"
 
 
-def play() -> None:
-    raise NotImplementedError
+@with_log_options
+def play(
+    env: shared.EnvName = "AtticSwap",
+    policies: shared.Policies = None,
+    workload: shared.WorkloadName = "zipf",
+    size: options.Size = None,
+    floor: options.FloorMap = None,
+    boxes: options.Boxes = None,
+    requests: options.Requests = 30,
+    lookahead: options.Lookahead = 0,
+    seed: shared.Seed = 0,
+    speed: Annotated[float, typer.Option(metavar="X", help="The pace of the motion.")] = 1,
+    overlay: shared.Overlay = False,
+    *,
+    log_options: dict[str, Any],
+) -> None:
+    """Answer the requests yourself, with the mouse, and see your cost beside a policy's.
+
+    The cells that you may click are lit. The policy plays each request after you.
+    """
+    # pygame is loaded only here, so that the other commands start without it.
+    from whenv.render.live import play_race
+    from whenv.render.painter import Painter
+    from whenv.render.window import NoDisplayError, Window, start_display
+
+    look = Look(checked_speed(speed), overlay)
+    try:
+        start_display()
+    except NoDisplayError as error:
+        raise WhenvError(
+            f"{error}: play on a desktop, or try whenv watch --out watch.mp4"
+        ) from None
+    arguments = options.env_arguments(size, floor, boxes, requests, lookahead)
+    lineup = Lineup(env, workload, seed, arguments, log_options)
+    person = person_for(lineup.new_env(), seed)
+    race = Race([person, *lineup.players(policies)], leader=person)
+    hints = [person.hint, _KEYS]
+    painter = Painter(lineup.settings, len(race.players), lineup.workload_name, hints)
+    with closing(Window(painter, look)) as window:
+        play_race(window, race, person)
+    print_score(race.players)

@@ -1,31 +1,60 @@
 """The render modes of an env, single or vector."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import gymnasium as gym
 
-from whenv.simulation.simulation import Simulation
-from whenv.errors import unknown_name
+from whenv.errors import WhenvError, unknown_name
+from whenv.render.scene import Label, Look
 from whenv.rules.tables import CORRIDOR, EMPTY, WALL
+from whenv.simulation.simulation import Simulation
 
-METADATA: dict[str, Any] = {"render_modes": ["ansi"], "render_fps": 8}
+if TYPE_CHECKING:
+    from whenv.render.viewer import Viewer
+
+METADATA: dict[str, Any] = {"render_modes": ["human", "rgb_array", "ansi"], "render_fps": 4}
 
 
-class Display:
+class Display(Look):
+    """`env.unwrapped.display`. Set `overlay` for Block-LRU's containers, `speed` for the window."""
+
     def __init__(self, simulation: Simulation, mode: str | None) -> None:
         if mode is not None and mode not in METADATA["render_modes"]:
             raise unknown_name("render_mode", mode, METADATA["render_modes"])
+        super().__init__()
         self._simulation, self._mode = simulation, mode
+        self._label = Label("your policy")
+        self._viewer: Viewer | None = None
+
+    def name_policy(self, name: str, policy: object) -> None:
+        """Show `name` in the panel, marked as offline if `policy` is."""
+        self._label = Label.of(name, policy)
 
     def render(self) -> list[Any] | None:
-        """A frame for each lane."""
+        """A frame for each lane, or None in a window."""
         if self._mode is None:
             gym.logger.warn("render() shows nothing: make the env with a render_mode")
             return None
-        return [_as_text(self._simulation, lane) for lane in range(self._simulation.lanes)]
+        if self._mode == "ansi":
+            return [_as_text(self._simulation, lane) for lane in range(self._simulation.lanes)]
+        if self._viewer is None:
+            from whenv.render.viewer import Viewer  # This loads pygame.
+
+            self._viewer = Viewer(self._simulation)
+        if self._mode == "rgb_array":
+            return self._viewer.frames(self._label, self.overlay)
+        if not self.speed > 0:
+            raise WhenvError(f"display.speed={self.speed!r} would never end a step: set it above 0")
+        self._viewer.show(self._label, self)
+        return None
 
     def close(self) -> None:
-        pass
+        if self._viewer is not None:
+            self._viewer.close()
+            self._viewer = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_viewer": None}  # Surfaces do not pickle.
 
 
 def _as_text(simulation: Simulation, lane: int) -> str:

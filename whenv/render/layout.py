@@ -1,0 +1,87 @@
+"""Where things go in a picture of some size: a heading, a grid of cards, the legend, key hints."""
+
+import math
+from typing import NamedTuple
+
+import pygame
+
+from whenv.floors.floor import Floor
+from whenv.render import card, legend
+from whenv.render.board import cell_size
+from whenv.simulation.settings import Settings
+
+Size = tuple[int, int]
+
+# In units, which are pixels at the natural size.
+MARGIN, HEADING, HINT_ROW = 12, 62, 20
+_NARROWEST = 560
+_LOWEST_BOARD = 120
+_BOARD, _LARGEST_BOARD = (440, 440), (656, 552)
+_CELL = (32, 96)  # Boards grow to give cells the first size, and shrink to keep them to the second.
+
+
+class Layout(NamedTuple):
+    size: Size
+    unit: float  # pixels
+    cards: list[pygame.Rect]
+    legend: list[pygame.Surface]  # its rows
+
+
+def natural_size(settings: Settings, cards: int, hint_rows: int) -> Size:
+    """The size at which the picture reads best. Video codecs want multiples of 16."""
+    floor = settings.floor
+    roomy = min(cell_size(floor, _LARGEST_BOARD), _CELL[0])
+    cell = min(max(cell_size(floor, _BOARD), roomy), _CELL[1])
+    columns = cards if cards <= 3 else math.ceil(cards / math.ceil(cards / 4 + 0.01))
+    width, height = _extent((floor.width * cell, floor.height * cell), cards, columns, hint_rows)
+    width = 16 * math.ceil(width / 16)
+    height += legend.ROW * len(_legend(settings, width, 1))
+    return width, 16 * math.ceil(height / 16)
+
+
+def arrange(settings: Settings, cards: int, hint_rows: int, size: Size) -> Layout:
+    """The layout whose boards are largest, of those whose text need shrink least."""
+    natural = natural_size(settings, cards, hint_rows)
+    growth = max(1, min(size[0] / natural[0], size[1] / natural[1]))
+    units = {}
+    for columns in range(1, cards + 1):
+        width, height = _extent((0, _LOWEST_BOARD), cards, columns, hint_rows)
+        units[columns] = min(growth, size[0] / width, size[1] / (height + 3 * legend.ROW))
+    unit = max(units.values())
+    rows = _legend(settings, size[0], unit)
+    foot = (legend.ROW * len(rows) + HINT_ROW * hint_rows + MARGIN) * unit
+    area = pygame.Rect(0, HEADING * unit, size[0], size[1] - HEADING * unit - foot)
+    grids = [_grid(area, cards, columns, unit) for columns in units if units[columns] == unit]
+    best = max(grids, key=lambda grid: _board_scale(settings.floor, grid[0], unit))
+    return Layout(size, unit, best, rows)
+
+
+def _extent(board: tuple[float, float], cards: int, columns: int, hint_rows: int) -> Size:
+    """The room that all but the legend takes."""
+    card_width = max(board[0] + card.AROUND_BOARD[0], card.NARROWEST)
+    card_height = board[1] + card.AROUND_BOARD[1]
+    width = max(columns * (card_width + MARGIN) + MARGIN, _NARROWEST)
+    height = math.ceil(cards / columns) * (card_height + MARGIN)
+    return math.ceil(width), math.ceil(HEADING + height + HINT_ROW * hint_rows + MARGIN)
+
+
+def _legend(settings: Settings, width: int, unit: float) -> list[pygame.Surface]:
+    room = round(width - 2 * MARGIN * unit)
+    return legend.legend_rows(settings.floor, settings.single_moves, room, max(unit, 0.25))
+
+
+def _grid(area: pygame.Rect, cards: int, columns: int, unit: float) -> list[pygame.Rect]:
+    gap = round(MARGIN * unit)
+    width, height = (area.width - gap) // columns, area.height // math.ceil(cards / columns)
+    places = (divmod(index, columns) for index in range(cards))
+    return [
+        pygame.Rect(gap + column * width, area.top + row * height, width - gap, height - gap)
+        for row, column in places
+    ]
+
+
+def _board_scale(floor: Floor, rect: pygame.Rect, unit: float) -> float:
+    width, height = (
+        side - unit * taken for side, taken in zip(rect.size, card.AROUND_BOARD, strict=True)
+    )
+    return min(width / floor.width, height / floor.height)

@@ -1,0 +1,68 @@
+"""The key to the picture."""
+
+import numpy as np
+import pygame
+
+from whenv.floors.floor import Floor
+from whenv.render import theme, tiles
+from whenv.render.arrows import draw_arrow
+from whenv.render.text import put, text
+from whenv.rules.tables import CORRIDOR, EMPTY, WALL
+
+# In units, which are pixels at the natural size.
+ROW = 26
+_ICON, _TYPE, _GAP = 18, 13, 18
+
+
+def legend_rows(floor: Floor, single_moves: bool, width: int, unit: float) -> list[pygame.Surface]:
+    """The entries that this floor needs, in as many rows of at most `width` as they take."""
+    side = round(_ICON * unit)
+    entries = [
+        (tiles.ring(side, 2 * unit), "requested box"),
+        (tiles.frame(side, theme.ACCESS, 2 * unit), "access point"),
+    ]
+    if not single_moves:
+        entries.append((_arrow(side, unit), "box making way"))
+    for kind, name in ((EMPTY, "empty slot"), (CORRIDOR, "corridor"), (WALL, "wall")):
+        if (floor.ground == kind).any():
+            entries.append((tiles.ground(kind, side), name))
+    pictures = [_in_a_row([icon, _words(name, unit)], 6 * unit) for icon, name in entries]
+    scale = [_words("last requested: just now", unit), _scale(side), _words("long ago", unit)]
+    pictures.append(_in_a_row(scale, 6 * unit))
+
+    rows: list[list[pygame.Surface]] = [[]]
+    for picture in pictures:
+        if rows[-1] and sum(each.width + _GAP * unit for each in rows[-1]) + picture.width > width:
+            rows.append([])
+        rows[-1].append(picture)
+    return [_in_a_row(row, _GAP * unit) for row in rows]
+
+
+def _words(words: str, unit: float) -> pygame.Surface:
+    return text(words, _TYPE * unit, theme.MUTED)
+
+
+def _arrow(side: int, unit: float) -> pygame.Surface:
+    icon = _blank(1.4 * side, side)
+    draw_arrow(icon, np.array([1, icon.width - 2]) + side // 2 * 1j, theme.LINK, 3 * unit)
+    return icon
+
+
+def _scale(side: int) -> pygame.Surface:
+    colours = pygame.surfarray.make_surface(theme.RECENCY[:, None])
+    return pygame.transform.scale(colours, (side * 16 // 3, side * 3 // 4))
+
+
+def _in_a_row(pictures: list[pygame.Surface], gap: float) -> pygame.Surface:
+    step = round(gap)
+    width = sum(picture.width + step for picture in pictures) - step
+    row, left = _blank(width, max(picture.height for picture in pictures)), 0
+    for picture in pictures:
+        left = put(row, picture, midleft=(left, row.height // 2)).right + step
+    return row
+
+
+def _blank(width: float, height: int) -> pygame.Surface:
+    picture = pygame.Surface((width, height))
+    picture.fill(theme.BACKGROUND)
+    return picture

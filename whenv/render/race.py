@@ -1,0 +1,141 @@
+"""Several players on the same requests, kept level with each other."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+
+from whenv.render.motion import Reel, announce, step_clips
+from whenv.render.scene import Label, Scene, still
+from whenv.render.snapshot import Snapshot
+from whenv.simulation.simulation import Simulation
+
+
+class Player(ABC):
+    """An env in play, and the motion of its steps. Steps come through `take`."""
+
+    def __init__(self, env: gym.Env[Any, Any], label: Label, seed: int) -> None:
+        self.env, self.label = env, label
+        self.simulation: Simulation = env.get_wrapper_attr("simulation")
+        self.observation, _ = env.reset(seed=seed)
+        self.cut()
+
+    def cut(self) -> None:
+        """Show the env as it is now, with no motion."""
+        self.now = Snapshot.of(self.simulation)
+        self.reel = Reel(still(self.now))
+
+    @abstractmethod
+    def choose(self) -> Any:
+        """The next action, or None if there is none yet."""
+
+    def take(self, action: Any) -> None:
+        self.observation = self.env.step(action)[0]
+        before, self.now = self.now, Snapshot.of(self.simulation)
+        self.reel.add(step_clips(before, self.now, self.simulation, 0))
+        if self.now.ended:
+            self.reel.add([announce(self.now)])
+
+    def has_served(self, requests: int) -> bool:
+        return self.now.ended or self.now.served >= requests
+
+
+class PolicyPlayer(Player):
+    def __init__(self, env: gym.Env[Any, Any], name: str, policy: Any, seed: int) -> None:
+        super().__init__(env, Label.of(name, policy), seed)
+        self._policy, self._memory, self._fresh = policy, None, True
+
+    def choose(self) -> Any:
+        action, self._memory = self._policy.predict(
+            self.observation,
+            state=self._memory,
+            episode_start=np.array([self._fresh]),
+        )
+        self._fresh = False
+        return action
+
+    def skip(self, requests: int, on_served: Callable[[], object]) -> None:
+        """Play up to so many requests without a picture."""
+        ended = self.now.ended
+        while requests > 0 and not ended:
+            self.observation, _, terminated, truncated, info = self.env.step(self.choose())
+            ended = terminated or truncated
+            if info["served"]:
+                requests -= 1
+                on_served()
+        self.cut()
+
+
+class Race:
+    """All players start on a request together, and the next comes when all have served it.
+
+    With a `leader`, the others start on a request only once the leader has served it.
+    """
+
+    def __init__(self, players: Sequence[Player], leader: Player | None = None) -> None:
+        self.players, self._leader = players, leader
+        self.round = max(player.now.served for player in players)
+        """The requests that have been announced."""
+        self._next_round()
+
+    @property
+    def scenes(self) -> list[Scene]:
+        return [player.reel.scene for player in self.players]
+
+    @property
+    def labels(self) -> list[Label]:
+        return [player.label for player in self.players]
+
+    @property
+    def moving(self) -> bool:
+        return any(player.reel.moving for player in self.players)
+
+    @property
+    def over(self) -> bool:
+        return not self.moving and all(player.now.ended for player in self.players)
+
+    def advance(self, seconds: float) -> None:
+        """Let time pass, taking steps as they are needed."""
+        while True:
+            seconds = min([self._run(player, seconds) for player in self.players])
+            if self.moving or self.over or not self._level:
+                return
+            self._next_round()
+
+    def advance_one_step(self, seconds: float) -> None:
+        """Let time pass in the steps that are showing. If none is, start one for each player."""
+        if not self.moving:
+            if self._level:
+                self._next_round()
+            else:
+                for player in self.players:
+                    self._step(player)
+        for player in self.players:
+            player.reel.advance(seconds)
+
+    @property
+    def _level(self) -> bool:
+        return all(player.has_served(self.round) for player in self.players)
+
+    def _run(self, player: Player, seconds: float) -> float:
+        """Returns the time that is left when the player has to wait."""
+        seconds = player.reel.advance(seconds)
+        while not player.reel.moving and self._step(player):
+            seconds = player.reel.advance(seconds)
+        return seconds
+
+    def _step(self, player: Player) -> bool:
+        leader = self._leader or player
+        held_back = player is not leader and not leader.has_served(self.round)
+        if held_back or player.has_served(self.round) or (action := player.choose()) is None:
+            return False
+        player.take(action)
+        return True
+
+    def _next_round(self) -> None:
+        self.round += 1
+        for player in self.players:
+            if not player.now.ended:
+                player.reel.add([announce(player.now)])

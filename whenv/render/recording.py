@@ -1,0 +1,82 @@
+"""Write a race to a video, or its last picture to a PNG."""
+
+import contextlib
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import imageio_ffmpeg
+import pygame
+
+from whenv.errors import WhenvError
+from whenv.render.painter import Painter
+from whenv.render.race import Race
+from whenv.render.scene import Look
+
+_HOLD = 1.5  # Seconds for which the last picture stays.
+
+# A GIF's palette comes from its first frame, whose legend has every colour. Taking it from all
+# frames would keep them all in memory.
+_GIF_FILTER = (
+    "split[frames][first];[first]trim=end_frame=1,palettegen[palette];"
+    "[frames][palette]paletteuse=dither=none:diff_mode=rectangle"
+)
+_FRAME_RATES = {".mp4": 30, ".gif": 20}
+_ENCODINGS = {
+    ".mp4": "-c:v libx264 -preset veryfast -crf 20 -pix_fmt yuv420p -movflags +faststart",
+    ".gif": f"-filter_complex {_GIF_FILTER}",
+}
+
+
+def record(
+    path: Path, painter: Painter, race: Race, look: Look, report: Callable[[], None]
+) -> None:
+    """Play the race to its end. `path` is replaced only once the new file is whole."""
+    suffix = path.suffix.lower()
+
+    def frames() -> Iterator[pygame.Surface]:
+        rate = _FRAME_RATES[suffix]
+        while not race.over:
+            yield painter.paint(race.scenes, race.labels, look.overlay)
+            race.advance(look.speed / rate)
+            report()
+        yield from [painter.paint(race.scenes, race.labels, look.overlay)] * round(_HOLD * rate)
+
+    with tempfile.TemporaryDirectory(prefix=".whenv-", dir=path.parent) as folder:
+        draft = Path(folder, f"draft{suffix}").absolute()
+        if suffix == ".png":
+            pygame.image.save(painter.paint(race.scenes, race.labels, look.overlay), draft)
+        else:
+            _encode(frames(), painter.size, draft)
+        draft.replace(path)
+
+
+def _encode(frames: Iterable[pygame.Surface], size: tuple[int, int], path: Path) -> None:
+    try:
+        ffmpeg = imageio_ffmpeg.get_ffmpeg_exe()
+    except RuntimeError:
+        raise WhenvError(
+            "videos need ffmpeg, and none was found: install it, or write a .png"
+        ) from None
+    source = (
+        f"-f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {_FRAME_RATES[path.suffix]} -i -"
+    )
+    command = [ffmpeg, "-v", "error", *source.split(), *_ENCODINGS[path.suffix].split(), path.name]
+    with tempfile.TemporaryFile("w+", errors="replace") as complaints:
+        # A broken pipe means that ffmpeg gave up, and it says why itself.
+        with (
+            contextlib.suppress(BrokenPipeError),
+            subprocess.Popen(
+                command, cwd=path.parent, stdin=subprocess.PIPE, stderr=complaints
+            ) as encoder,
+        ):
+            assert encoder.stdin is not None
+            for frame in frames:
+                encoder.stdin.write(pygame.image.tobytes(frame, "RGB"))
+        if encoder.returncode != 0:
+            complaints.seek(0)
+            reason = " ".join(complaints.read().split())[-300:] or f"status {encoder.returncode}"
+            raise WhenvError(
+                f"ffmpeg could not write the video ({reason}): check the free disk space, or write a .png"
+            )

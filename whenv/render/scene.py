@@ -1,0 +1,101 @@
+"""What one lane shows at one instant.
+
+Places on the floor are complex numbers here, `x + y * 1j` in cells, as they may lie between cells.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from whenv.floors.floor import Floor
+from whenv.render.snapshot import Snapshot
+from whenv.rules.tables import NONE
+from whenv.types import Array
+
+SLOWEST, FASTEST = 1 / 8, 1024
+"""The range of `Look.speed`."""
+
+_OVERHANG = 0.6  # How far off the floor the control point of an arc may lie, in cells.
+
+
+class Label(NamedTuple):
+    """Who plays a lane."""
+
+    name: str
+    offline: bool = False
+
+    @classmethod
+    def of(cls, name: str, policy: object) -> "Label":
+        return cls(name, bool(getattr(policy, "offline", False)))
+
+
+@dataclass(eq=False)
+class Look:
+    """How a user wants to see it. A window's keys change this."""
+
+    speed: float = 1.0
+    overlay: bool = False  # Block-LRU's containers
+
+
+class Flight(NamedTuple):
+    """A box on its way."""
+
+    box: int
+    place: complex
+    lift: float  # from 0, on the ground, to 1
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    snapshot: Snapshot  # for the colours and the figures
+    where: Array  # [box] -> the cell where it stands, unless it is in flight
+    caption: str
+    wanted: int = NONE  # a box
+    access: int = NONE  # the cell where it is wanted
+    chain: Sequence[complex] = ()
+    growth: float = 1.0  # how much of the chain's last arrow is drawn
+    trace: Sequence[complex] = ()  # drawn faintly: a chain that is past, or a link in prospect
+    flights: Sequence[Flight] = ()
+    lit: Array | None = None  # the cells that a person may click
+
+
+def still(now: Snapshot) -> Scene:
+    """A state by itself: the open request and its draft, or after the end, the last request."""
+    last = [] if now.single_moves else places(now.floor, now.last)
+    if now.stalled:
+        return Scene(now, now.where, "Stalled, and charged for the requests that were left")
+    if now.ended:
+        box, access = now.request(now.served - 1)
+        return Scene(now, now.where, f"Done: box {box} was the last request", box, access, last)
+    box, access = now.request(now.served)
+    caption = f"Box {box} is requested"
+    if now.ahead:
+        caption += f", then {', '.join(map(str, now.ahead))}"
+    if now.pending:
+        caption += f" · cost so far {now.pending:,}"
+    chain = places(now.floor, now.draft)
+    return Scene(now, now.where, caption, box, access, chain, trace=last if len(chain) < 3 else ())
+
+
+def places(floor: Floor, indices: Iterable[int]) -> list[complex]:
+    return [complex(x, y) for x, y in floor.cells(indices)]
+
+
+def arc(floor: Floor, start: complex, end: complex, share: Any) -> Any:
+    """The place at a share of a link, or places at an array of shares.
+
+    The curve bends left, so that a link and its reverse stay apart.
+    """
+    line = end - start
+    control = start + line / 2 + line * 1j * max(0.17, 0.42 / max(abs(line), 1))
+    control = complex(
+        min(max(control.real, -_OVERHANG), floor.width - 1 + _OVERHANG),
+        min(max(control.imag, -_OVERHANG), floor.height - 1 + _OVERHANG),
+    )
+    rest = 1 - share
+    return rest * rest * start + 2 * rest * share * control + share * share * end
+
+
+def printable(name: str) -> str:
+    """A name on one line, with escapes for what cannot be drawn."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in name)

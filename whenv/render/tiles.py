@@ -1,0 +1,105 @@
+"""Small square pictures: boxes, kinds of ground, and marks. The board and the legend share them."""
+
+from functools import lru_cache
+
+import pygame
+
+from whenv.render import theme
+from whenv.render.text import put, text
+from whenv.render.theme import Colour
+from whenv.rules.tables import CORRIDOR, EMPTY
+
+_FINE = 4  # Tiles are drawn this much larger and shrunk, which smooths their edges.
+_SMALLEST_ID = 9
+
+
+@lru_cache(maxsize=256)
+def ground(kind: int, side: int) -> pygame.Surface:
+    """An empty slot, a corridor or a wall."""
+    tile, fine = _blank(side), side * _FINE
+    if kind == EMPTY:
+        tile.fill(theme.FLOOR)
+        _rounded(tile, theme.SLOT_EDGE, _gap(side) + side // 16, line=1 if side > 9 else 0.5)
+    elif kind == CORRIDOR:
+        tile.fill(theme.CORRIDOR)
+        pygame.draw.circle(tile, theme.CORRIDOR_MARK, (fine / 2, fine / 2), fine / 18)
+    else:
+        tile.fill(theme.WALL)
+        for start in range(-3, 4):
+            x = start * fine / 3
+            pygame.draw.line(tile, theme.WALL_MARK, (x, fine), (x + fine, 0), fine // 8)
+    return _shrunk(tile)
+
+
+@lru_cache(maxsize=4096)
+def box(shade: int, side: int, name: str = "", type_size: int = 0) -> pygame.Surface:
+    if name:
+        tile = box(shade, side).copy()
+        put(tile, text(name, type_size, theme.ink_on(shade)), center=tile.get_rect().center)
+        return tile
+    colour = tuple(theme.RECENCY[shade].tolist())
+    tile = _blank(side, colour)
+    _rounded(tile, colour, _gap(side))
+    return _shrunk(tile)
+
+
+def id_size(side: int, boxes: int) -> int:
+    """The type size at which every id fits on its box, or 0 if that could not be read."""
+    digit_width = 0.64
+    size = int(min(0.36 * side + 1, (0.86 * side - 2) / (digit_width * len(str(boxes - 1)))))
+    return size if size >= _SMALLEST_ID else 0
+
+
+@lru_cache(maxsize=256)
+def shadow(side: int) -> pygame.Surface:
+    tile = _blank(side)
+    _rounded(tile, (0, 0, 0, 150), _gap(side))
+    return _shrunk(tile)
+
+
+@lru_cache(maxsize=256)
+def frame(side: int, colour: Colour, line: float) -> pygame.Surface:
+    """A square outline, as around an access point."""
+    tile = _blank(side)
+    _rounded(tile, theme.FLOOR, 0, line + 2)
+    _rounded(tile, colour, 1, line)
+    return _shrunk(tile)
+
+
+@lru_cache(maxsize=256)
+def ring(side: int, line: float) -> pygame.Surface:
+    """The circle around the requested box."""
+    tile, radius = _blank(side), side * _FINE / 2
+    for colour, inset in ((theme.FLOOR, 0), (theme.ACCESS, _FINE)):
+        width = round((line + 2) * _FINE) - 2 * inset
+        pygame.draw.circle(tile, colour, (radius, radius), radius - inset, width)
+    return _shrunk(tile)
+
+
+@lru_cache(maxsize=64)
+def light(side: int, free: bool) -> pygame.Surface:
+    """The mark of a cell that may be clicked: an outline on a box, a dot on a free cell."""
+    tile, middle = _blank(side, theme.LINK), side * _FINE / 2
+    _rounded(tile, (*theme.LINK, 150), _gap(side), line=max(1, side / 30))
+    if free:
+        pygame.draw.circle(tile, theme.ACCESS, (middle, middle), middle / 3.2)
+    return _shrunk(tile)
+
+
+def _gap(side: int) -> float:
+    return max(0.5, round(side / 18)) if side > 9 else 0.5
+
+
+def _blank(side: int, tint: tuple[int, ...] = theme.FLOOR) -> pygame.Surface:
+    tile = pygame.Surface((side * _FINE, side * _FINE), pygame.SRCALPHA)
+    tile.fill((*tint, 0))
+    return tile
+
+
+def _rounded(tile: pygame.Surface, colour: tuple[int, ...], inset: float, line: float = 0) -> None:
+    rect = tile.get_rect().inflate(-2 * _FINE * inset, -2 * _FINE * inset)
+    pygame.draw.rect(tile, colour, rect, round(line * _FINE), border_radius=rect.width // 7)
+
+
+def _shrunk(tile: pygame.Surface) -> pygame.Surface:
+    return pygame.transform.smoothscale_by(tile, 1 / _FINE)

@@ -1,0 +1,70 @@
+"""The `rgb_array` and `human` modes of an env."""
+
+import logging
+from collections.abc import Sequence
+from functools import cached_property
+
+from whenv.errors import WhenvError
+from whenv.limits import MAX_STATE_BYTES
+from whenv.render.live import Tracker
+from whenv.render.painter import Painter, as_array
+from whenv.render.scene import Label, Look, still
+from whenv.render.snapshot import Snapshot
+from whenv.render.window import PLAYBACK_HINT, NoDisplayError, Window
+from whenv.simulation.simulation import Simulation
+from whenv.types import Array
+
+_LANES_IN_WINDOW = 4
+
+
+class Viewer:
+    """Holds an env's pygame objects. It is made on first use and left out of copies."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation = simulation
+        self._tracker: Tracker | None = None
+        self._dismissed = False
+
+    def frames(self, label: Label, overlay: bool) -> list[Array]:
+        simulation, painter = self._simulation, self._painter
+        needed = 3 * simulation.lanes * painter.size[0] * painter.size[1]
+        if needed > MAX_STATE_BYTES:
+            raise WhenvError(
+                f"frames of {simulation.lanes:,} lanes need {needed / 2**30:.1f} GiB, and the limit "
+                f"is {MAX_STATE_BYTES // 2**30} GiB: render an env with fewer lanes"
+            )
+        return [
+            as_array(painter.paint([still(Snapshot.of(simulation, lane))], [own], overlay))
+            for lane, own in enumerate(self._labels(label, simulation.lanes))
+        ]
+
+    def show(self, label: Label, look: Look) -> None:
+        """Bring the window up to date. Once its user has closed it, the env goes on unseen."""
+        lanes = min(self._simulation.lanes, _LANES_IN_WINDOW)
+        if self._tracker is None and not self._dismissed:
+            self._simulation.instance(0)
+            painter = Painter(self._simulation.settings, lanes, hints=[PLAYBACK_HINT])
+            try:
+                self._tracker = Tracker(Window(painter, look), self._simulation)
+            except NoDisplayError as error:
+                # Not raised, since Gymnasium's checker tries this mode on every machine.
+                logging.getLogger("whenv").warning("%s: use render_mode='rgb_array'", error)
+                self._dismissed = True
+        if self._tracker is not None:
+            self._tracker.catch_up(self._labels(label, lanes))
+            if self._tracker.window.closed:
+                self.close()
+
+    def close(self) -> None:
+        if self._tracker is not None:
+            self._tracker.window.close()
+        self._tracker, self._dismissed = None, True
+
+    def _labels(self, label: Label, lanes: int) -> Sequence[Label]:
+        if self._simulation.lanes == 1:
+            return [label]
+        return [label._replace(name=f"{label.name}, lane {lane}") for lane in range(lanes)]
+
+    @cached_property
+    def _painter(self) -> Painter:
+        return Painter(self._simulation.settings)
