@@ -1,9 +1,9 @@
-"""Cells as text. Whatever a source holds becomes an Arrow column of trimmed strings."""
+"""Cells as text. Whatever a source holds becomes an Arrow column of strings."""
 
-import datetime
+import contextlib
 import decimal
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,25 +18,28 @@ Texts = Any
 
 TEXT = pa.large_string()
 PADDING = " \t\r\n\v\f\0\x1a\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
-_NO_VALUE = r"(?i)^(|-+|\?|n/?a|nan|nat|null|none|<na>|\\N|#.*)$"
+NO_VALUE = r"(?i)^(|-+|\?|n/?a|nan|nat|null|none|<na>|\\N|#.*)$"
+"""How a column of numbers or dates says "unknown". Never for items: NA is one."""
+
+
+class CellError(WhenvError):
+    """A cell that cannot be read. Whoever knows where the column came from adds the row."""
+
+    def __init__(self, column: Texts, index: int | np.integer[Any], problem: str) -> None:
+        super().__init__(f"{shown(column[int(index)].as_py())} {problem}")
+        self.index = int(index)
 
 
 def cell_text(value: object) -> str:
-    """A Python value as a user would type it: 7.0 is "7", a date is ISO, nothing is ""."""
+    """A Python value as a user would type it: 7.0 is "7", and nothing is ""."""
     if isinstance(value, str):
         return value
-    if isinstance(value, int | np.integer):
-        return str(value)
-    if isinstance(value, float | np.floating):
+    if isinstance(value, float | np.floating | decimal.Decimal):
         if value != value:
             return ""
-        return str(int(value)) if abs(value) < 2**53 and value == int(value) else str(value)
+        return str(int(value)) if -(2**63) < value < 2**63 and value == int(value) else str(value)
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
-    if isinstance(value, datetime.date | datetime.time):
-        return value.isoformat()
-    if isinstance(value, decimal.Decimal):
-        return cell_text(float(value)) if value % 1 else str(int(value))
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
     if isinstance(value, list | tuple | dict | set | np.ndarray):
@@ -46,17 +49,20 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
-def from_strings(strings: Sequence[str]) -> Texts:
-    """A column from strings."""
+def from_values(values: list[Any]) -> Texts:
+    """A column from Python values of any type."""
+    kinds = set(map(type, values))
+    if kinds == {int}:
+        with contextlib.suppress(OverflowError):
+            return from_arrow(pa.array(values, pa.int64()))
+    return from_strings(values if kinds == {str} else list(map(cell_text, values)))
+
+
+def from_strings(strings: list[str]) -> Texts:
     try:
-        return pc.utf8_trim(pa.array(strings, TEXT), PADDING)
+        return pa.array(strings, TEXT)
     except UnicodeEncodeError as error:
         raise WhenvError(f"{shown(error.object)} is not valid Unicode: correct it") from None
-
-
-def from_values(values: Iterable[object]) -> Texts:
-    """A column from Python values of any type."""
-    return from_strings([cell_text(value) for value in values])
 
 
 def from_arrow(column: Any) -> Texts:
@@ -68,7 +74,7 @@ def from_arrow(column: Any) -> Texts:
         column = column.cast(pa.timestamp(kind.unit))  # UTC, if it has a zone
     elif not (pa.types.is_integer(kind) or pa.types.is_date(kind) or kind in (pa.string(), TEXT)):
         return from_values(column.to_pylist())
-    return pc.utf8_trim(column.cast(TEXT).fill_null(""), PADDING)
+    return column.cast(TEXT).fill_null("")
 
 
 def matches(column: Texts, pattern: str) -> NDArray[np.bool_]:
@@ -76,12 +82,11 @@ def matches(column: Texts, pattern: str) -> NDArray[np.bool_]:
     return np.asarray(pc.match_substring_regex(column, pattern), dtype=bool)
 
 
-def has_no_value(column: Texts) -> NDArray[np.bool_]:
-    """Which cells of a column of numbers or dates say "unknown". Never for items: NA is one."""
-    return matches(column, _NO_VALUE)
+def is_empty(column: Texts) -> NDArray[np.bool_]:
+    return np.asarray(pc.equal(column, ""), dtype=bool)
 
 
-def distinct(column: Texts) -> tuple[NDArray[np.int32], Texts]:
+def distinct(column: Any) -> tuple[NDArray[np.int32], Any]:
     """Each cell's index into the distinct values, and those, in order of first appearance."""
     encoded = pc.dictionary_encode(column)
     return np.array(encoded.indices, dtype=np.int32), encoded.dictionary
@@ -112,11 +117,3 @@ def shown(text: str) -> str:
 def listed(names: Sequence[str]) -> str:
     """The first of `names`, for a message."""
     return ", ".join(map(shown, names[:20])) + (", ..." if len(names) > 20 else "")
-
-
-class CellError(WhenvError):
-    """A cell that cannot be read. Whoever knows where the column came from adds the row."""
-
-    def __init__(self, index: int, problem: str) -> None:
-        super().__init__(problem)
-        self.index = index

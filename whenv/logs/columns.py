@@ -4,14 +4,16 @@ import functools
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import product
 
 from whenv.errors import WhenvError
 from whenv.logs.cells import listed, shown
 from whenv.logs.options import NONE, ROLES, Options, option
 
 
-def _joined(firsts: str, seconds: str) -> list[str]:
-    return [first + second for first in firsts.split() for second in seconds.split()]
+def _joined(*parts: str) -> list[str]:
+    """Every name that is one word of each part."""
+    return ["".join(words) for words in product(*map(str.split, parts))]
 
 
 _ID = "id code no number nr num nbr ref reference key"
@@ -32,50 +34,51 @@ _NAMES = {
         "sku",
         *_joined("sku stock", _ID),
         *_joined(_GOODS, f"sku {_ID}"),
-        *"material article product item part artikel artikelnummer reference".split(),
-        *"referenceid ref ean gtin upc barcode asin isbn".split(),
+        *_joined("material article product item part artikel artikelnummer reference"),
+        *_joined("referenceid ref ean gtin upc barcode asin isbn"),
         *_joined(_GOODS, "name description"),
     ],
     "order": [
         *_joined(_ORDERS, _ID),
-        *"order salesorder invoice transaction basket auftrag auftragsnummer commande".split(),
+        *_joined("order salesorder invoice transaction basket auftrag auftragsnummer commande"),
     ],
     "time": [
-        *"timestamp datetime dateandtime".split(),
+        *_joined("timestamp datetime dateandtime"),
         *_joined(_EVENTS, _WHEN),
         *_joined("date time dateof", _EVENTS),
-        *"date time created ts epoch datum fecha".split(),
+        *_joined("date time created ts epoch datum fecha"),
     ],
     "quantity": [
-        *"quantity qty".split(),
+        *_joined("quantity qty"),
         *_joined("quantity qty", f"{_AMOUNTS} sold"),
         *_joined(_AMOUNTS, "quantity qty"),
-        *"pcs pieces units qnty menge quantite cantidad".split(),
+        *_joined("pcs pieces units qnty menge quantite cantidad"),
     ],
     "station": [
-        *_STATIONS.split(),
+        *_joined(_STATIONS),
         *_joined(f"{_STATIONS} port gate door", f"{_ID} name"),
-        *"port gate door".split(),
+        *_joined("port gate door"),
     ],
 }
 _RANKS = {role: {name: names.index(name) for name in names} for role, names in _NAMES.items()}
+_ROLE_OF = {name: role for role, names in _NAMES.items() for name in names}
+_NUMBER_SIGN = re.compile("#|N°|Nº")
+_NOISE = re.compile(r"(?<=.)[(\[].*[)\]]|[\W_]")
 _LOOKALIKES = {"time": "date|time", "quantity": "qty|quantit", "station": "station|dock"}
 
 
 @functools.lru_cache(maxsize=4096)
 def _key(name: str) -> str:
     """A name without case, accents, punctuation or a unit in brackets."""
-    plain = unicodedata.normalize("NFKD", re.sub(r"#|N°|Nº", "no", name[:200])).casefold()
-    return re.sub(r"(?<=.)[(\[].*[)\]]|[\W_]", "", plain)
+    plain = unicodedata.normalize("NFKD", _NUMBER_SIGN.sub("no", name[:80])).casefold()
+    return _NOISE.sub("", plain)
 
 
 def header_score(names: Sequence[str], options: Options) -> int:
     """How many roles these names fill, if they are a header."""
-    given = options.named_columns
-    return sum(
-        bool(_named(names, given.get(role, "")) or _usual(names, role) is not None)
-        for role in ROLES
-    )
+    usual = {_ROLE_OF[key] for key in map(_key, names) if key in _ROLE_OF}
+    given = {role for role, name in options.named_columns.items() if _named(names, name)}
+    return len(usual | given)
 
 
 def names_the_item(names: Sequence[str], options: Options) -> bool:
@@ -85,17 +88,9 @@ def names_the_item(names: Sequence[str], options: Options) -> bool:
     return bool(_named(names, str(options.item)))
 
 
-def may_play_a_role(name: str, at: int, options: Options) -> bool:
-    """Whether `choose` could pick this column, whatever the others are called."""
-    given = [part for text in options.named_columns.values() for part in (text, *text.split("+"))]
-    asked_for = any(text in (name, str(at + 1)) or _named([name], text) for text in given)
-    is_clock = re.search("time|zeit|hora|heure", _key(name))
-    return asked_for or bool(is_clock) or any(_key(name) in ranks for ranks in _RANKS.values())
-
-
 def choose(names: Sequence[str], options: Options) -> dict[str, int]:
     """The index of each role's column. A time of day in a column of its own is the "clock"."""
-    given = options.named_columns
+    given = dict(options.named_columns)
     if "+" in given.get("time", "") and not _named(names, given["time"]):
         given["time"], given["clock"] = given["time"].split("+", 1)
     chosen = {role: _find(names, role, name) for role, name in given.items()}

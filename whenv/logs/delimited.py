@@ -1,31 +1,30 @@
-"""CSV, TSV and plain text."""
+"""Text files: CSV and its kin, plain lists, and JSON."""
 
+import contextlib
 import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from whenv.errors import WhenvError
 from whenv.logs.cells import matches, shown
 from whenv.logs.columns import header_score
 from whenv.logs.encoding import Encoding, detect_encoding
-from whenv.logs.grid import read_grid
-from whenv.logs.layout import SAMPLE, Row, filled, find_header
+from whenv.logs.grid import SAMPLE, Row, filled, find_header, read_grid
 from whenv.logs.options import NONE, SEPARATORS, Options, option
 from whenv.logs.records import read_json
 from whenv.logs.table import Table
 
-_LONGEST_LINE = 2**20
 _CANDIDATES = "\t;|,"  # the comma last, as it is the likeliest to be part of a cell
+_JSON = re.compile(r'\s*(\[\s*)?\{\s*"|\s*\[\s*("|-?\d+\s*[,\]])')
 
 
 def read_text(stream: BinaryIO, options: Options) -> Table:
-    """Read a text file: delimited, or JSON."""
     encoding = Encoding(options.encoding) if options.encoding else detect_encoding(stream)
     stream.seek(0)
-    errors = "replace" if encoding.guessed else "strict"
+    errors = "backslashreplace" if encoding.guessed else "strict"
     try:
         with io.TextIOWrapper(stream, encoding.name, errors) as text:
             table = _read_decoded(text, options)
@@ -33,75 +32,80 @@ def read_text(stream: BinaryIO, options: Options) -> Table:
         raise WhenvError(
             f"not valid {encoding.name} ({error}): give the right {option('encoding')}"
         ) from None
-    table.reading["encoding"] = encoding.name + " (guessed)" * encoding.guessed
     if encoding.guessed:
         _check_spelling(table, encoding)
+    table.reading["encoding"] = encoding.name + " (guessed)" * encoding.guessed
     return table
 
 
 def _read_decoded(text: io.TextIOWrapper, options: Options) -> Table:
-    head = text.read(_LONGEST_LINE)
-    if re.match(r'[\s\ufeff]*(\[\s*)?\{\s*"|\s*\[\s*("|-?\d+\s*[,\]]).*\]\s*\n\s*\[', head[:4096]):
-        return read_json(chain(_lines(head, text), text), options)
-    if len(re.findall(r"[\x01-\x08\x0e-\x19]", head[:4096])) > len(head[:4096]) / 50:
+    start = text.read(4096).lstrip("\ufeff")
+    if len(re.findall(r"[\x01-\x08\x0e-\x19]", start)) > len(start) / 50:
         raise WhenvError(
             "neither text, a workbook nor Parquet: unpack it, save it as CSV, "
             f"or give its {option('encoding')}"
         )
-    if re.match(r"(?i)\s*<(\?xml|!doctype|html|table)", head):
+    if re.match(r"(?i)\s*<(\?xml|!doctype|html|table)", start):
         raise WhenvError("XML or HTML, which is not read: save the table as CSV or .xlsx")
-    lines = _lines(head, text)
+    lines = [*io.StringIO(start + text.readline()), *islice(text, SAMPLE)]
+    if _JSON.match(start) and options.layout is None:
+        return read_json(chain(lines, text), options)
     separator = options.delimiter
-    if lines and (declared := re.fullmatch(r'(?i)"?sep=(.)"?[\s,;]*', lines[0])):
+    if lines and (declared := re.fullmatch(r'(?i)"?sep=([^"\n])"?[\s,;]*', lines[0])):
         lines[0] = "\n"
         separator = declared[1] if separator is None else separator
     if separator is None:
-        separator = _detect_separator(lines[:SAMPLE], options)
-    table = read_grid(_rows(chain(lines, text), separator, options), options)
+        separator = _detect_separator(lines[: 200 + (options.header_row or 0)], options)
+    notes: list[str] = []
+    table = read_grid(_rows(chain(lines, text), separator, options, notes), options)
+    table.notes += notes
     names = {mark: name for name, mark in SEPARATORS.items()}
-    table.reading = {"format": "text", "separator": names.get(separator, separator)} | table.reading
-    return table
+    return table.described(format="text", separator=names.get(separator, separator))
 
 
-def _lines(head: str, text: io.TextIOWrapper) -> list[str]:
-    """The lines of what has been read, the last one completed."""
-    return io.StringIO(head.removeprefix("\ufeff") + text.readline()).readlines()
-
-
-def _rows(
-    lines: Iterable[str], separator: str, options: Options, strict: bool = True
-) -> Iterator[Row]:
-    quote = options.quote or '"'
-    if quote == separator:
-        raise WhenvError(f"{quote!r} cannot both separate and enclose: change {option('quote')}")
-    reader = csv.reader(
+def _reader(lines: Iterable[str], separator: str, options: Options, strict: bool) -> Any:
+    return csv.reader(
         lines,
         delimiter=separator or "\x1f",
-        quotechar=None if quote == NONE else quote,
-        quoting=csv.QUOTE_NONE if quote == NONE else csv.QUOTE_MINIMAL,
+        quotechar=None if options.quote == NONE else options.quote or '"',
+        quoting=csv.QUOTE_NONE if options.quote == NONE else csv.QUOTE_MINIMAL,
         skipinitialspace=True,
         strict=strict,
     )
-    done = 0
+
+
+def _rows(
+    lines: Iterable[str], separator: str, options: Options, notes: list[str]
+) -> Iterator[Row]:
+    reader = _reader(lines, separator, options, strict=True)
+    no_quotes = f"give {option('quote', NONE)} if quotes are part of the text"
+    rows = 0
     try:
         for row in reader:
+            rows += 1
             yield row
-            done = reader.line_num
     except csv.Error as error:
-        if strict:
-            raise WhenvError(
-                f"line {done + 1} has a stray quote or an overlong cell ({error}): correct it, "
-                f"or give {option('quote', NONE)} if quotes are part of the text"
-            ) from None
+        raise WhenvError(
+            f"row {rows + 1} has a stray quote or an overlong cell ({error}): "
+            f"correct it, or {no_quotes}"
+        ) from None
+    # Two stray quotes make valid CSV that swallows the rows between them.
+    if reader.line_num > rows:
+        notes.append(f"lines that continue a quoted cell: {reader.line_num - rows:,}; {no_quotes}")
 
 
 def _detect_separator(lines: list[str], options: Options) -> str:
-    """The separator under which the best header appears, else the one that splits most lines."""
+    """The separator under which the best header appears, else the one that splits most lines.
+
+    `csv.Sniffer` goes by regularity, which titles, baskets and decimal commas all break.
+    """
     if options.layout == "items":
         return ""
-    scores = {}
-    for separator in ("", *_CANDIDATES, " "):
-        rows = list(islice(_rows(lines, separator, options, strict=False), SAMPLE))
+    scores, text = {}, "".join(lines)
+    for separator in [mark for mark in ("", *_CANDIDATES, " ") if mark in text]:
+        rows: list[Row] = []
+        with contextlib.suppress(csv.Error):
+            rows += _reader(lines, separator, options, strict=False)
         at = None if options.layout == "baskets" else find_header(rows, options)
         roles = 0 if at is None else header_score(rows[at], options)
         split = sum(len(row) > 1 for row in rows)

@@ -80,4 +80,4 @@ def _is_western(text: str) -> bool:
 
     The detector needs prose, and takes a few Western product names for other languages.
     """
-    return not re.search(r"\ufffd|[^\0-\x7f]{3}|[^\W\d][¡-¬¯-³¶¸-¿][^\W\d]|Ã[^\0-\x7f]", text)
+    return not re.search(r"\ufffd|[^\0-\x7f]{3}|[^\W\d][¡-¬¯-³¶\xb8-¿][^\W\d]|Ã[^\0-\x7f]", text)

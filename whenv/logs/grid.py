@@ -1,25 +1,27 @@
-"""Rows of cells, from a text file or a sheet, into a table."""
+"""Rows of cells, from a text file or a sheet: a table under a header, bare items or baskets."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
-from typing import TypeVar
+from itertools import chain, compress, islice
+from operator import itemgetter
+
+import numpy as np
+import pyarrow.compute as pc
 
 from whenv.errors import WhenvError
-from whenv.logs.cells import PADDING, from_strings
-from whenv.logs.columns import choose
-from whenv.logs.layout import SAMPLE, Row, bare_layout, filled, find_header
+from whenv.logs.cells import PADDING, from_strings, is_empty, listed, shown
+from whenv.logs.columns import header_score, names_the_item
 from whenv.logs.options import Options, option
-from whenv.logs.table import BATCH, Table
+from whenv.logs.table import Table, batched
 
-Thing = TypeVar("Thing")
+Row = Sequence[str]
 
-
-def batched(things: Iterable[Thing]) -> Iterator[list[Thing]]:
-    """`things` in lists of a convenient length."""
-    rest = iter(things)
-    while batch := list(islice(rest, BATCH)):
-        yield batch
+SAMPLE = 1000
+"""How many rows the layout is judged by."""
+_HEADER_WITHIN = 50
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}|.*\d:\d\d")
+_LIST_TITLES = ("items", "skus", "products", "articles")
 
 
 def read_grid(rows: Iterator[Row], options: Options) -> Table:
@@ -33,73 +35,140 @@ def read_grid(rows: Iterator[Row], options: Options) -> Table:
     if options.header_row and header is None:
         raise WhenvError(f"{option('header_row', options.header_row)} is past row {len(sample)}")
     if options.layout in ("items", "baskets"):
-        start = options.header_row or 0
-        return read_bare(chain(sample[start:], rows), options.layout, start + 1)
+        return read_bare(chain(sample[options.header_row or 0 :], rows), options.layout)
     if header is not None:
         names = [cell.strip(PADDING) for cell in sample[header]]
-        table = _read_table(names, sample[header + 1 :], rows, header + 2, options)
+        table = _read_table(names, chain(sample[header + 1 :], rows), header + 2, options)
         if any(map(filled, sample[:header])):
             table.notes.append(f"the rows above the header in row {header + 1} were not read")
         return table
     if options.header_row == 0 and options.named_columns:
         numbers = [str(at + 1) for at in range(max(map(len, sample)))]
-        return _read_table(numbers, sample, rows, 1, options)
-    layout = bare_layout(sample, options)
-    return read_bare(chain(sample, rows), layout, 1)
+        return _read_table(numbers, chain(sample, rows), 1, options)
+    return read_bare(chain(sample, rows), _bare_layout(sample, options))
 
 
-def read_bare(rows: Iterable[Row], layout: str, start: int) -> Table:
-    """Read rows in which every cell is an item; as "baskets", each row is an order."""
-    table = Table(reading={"layout": layout})
-    cells = ((number, item) for number, row in enumerate(rows, start) for item in filled(row))
-    for batch in batched(cells):
-        numbers, items = zip(*batch, strict=True)
-        table.add(numbers, {"item": from_strings(items)})
+def read_bare(rows: Iterable[Row], layout: str) -> Table:
+    """Read rows in which every cell is an item. As "baskets", each row is an order."""
+    table, start = Table({"layout": layout}), 1
+    for batch in batched(rows):
+        items = from_strings(list(chain.from_iterable(batch)))
+        numbers = np.repeat(np.arange(start, start + len(batch)), list(map(len, batch)))
+        kept = ~is_empty(pc.utf8_trim(items, PADDING))
+        table.add({"item": items.filter(kept)}, numbers[kept])
+        start += len(batch)
     return table
 
 
-def _read_table(
-    names: list[str], sample: list[Row], rest: Iterator[Row], start: int, options: Options
-) -> Table:
-    chosen = choose(names, options)
-    table = Table.with_columns(names, chosen, options)
-    # Rows may all end in a separator that the header lacks.
-    usual = Counter(len(row) for row in sample if filled(row)).most_common(1)
-    width = max([len(names), *(length for length, _ in usual)])
-    rows = enumerate(chain(sample, rest), start)
-    for batch in batched(_data_rows(rows, names, width, chosen, table)):
-        cells = {role: from_strings([row[at] for _, row in batch]) for role, at in chosen.items()}
-        table.add([number for number, _ in batch], cells)
-    return table
-
-
-def _data_rows(
-    rows: Iterable[tuple[int, Row]],
-    names: Sequence[str],
-    width: int,
-    chosen: dict[str, int],
-    table: Table,
-) -> Iterator[tuple[int, Row]]:
-    """The rows that fit the header. The others are counted on `table`, or refused."""
-    item, last, named, empty = chosen["item"], max(chosen.values()), len(names), 0
-    header = filled(names)
-    suspect = {"", names[item], "\ufeff" + names[item]}
-    for numbered in rows:
-        number, row = numbered
-        if len(row) == named and row[item].rstrip() not in suspect:
-            yield numbered
-        elif not (cells := filled(row)):
-            empty += 1
-        elif cells == header:
-            table.skipped["repeated header"] += 1
-        elif len(row) > width or filled(row[named:]):
-            raise WhenvError(
-                f"row {number} has {len(row)} cells but the header has {named}: put quotes around "
-                f"cells that hold the separator, or check {option('separator')}"
-            )
-        elif len(row) <= last:
-            table.skipped["too few cells"] += 1
-        else:
-            yield numbered
-    if empty:
+def _read_table(names: list[str], rows: Iterable[Row], start: int, options: Options) -> Table:
+    table = Table.with_header(names, options)
+    item = itemgetter(table.places["item"])
+    suspect = {"", item(names), "\ufeff" + item(names)}
+    for batch in batched(rows):
+        numbers = np.arange(start, start := start + len(batch))
+        if set(map(len, batch)) != {len(names)} or not suspect.isdisjoint(map(item, batch)):
+            kept = [_is_data(*pair, names, table) for pair in zip(numbers, batch, strict=True)]
+            numbers, batch = numbers[kept], list(compress(batch, kept))
+        cells = {role: list(map(itemgetter(at), batch)) for role, at in table.places.items()}
+        table.add({role: from_strings(column) for role, column in cells.items()}, numbers)
+    if empty := table.skipped.pop("empty", 0):
         table.notes.append(f"empty rows passed over: {empty:,}")
+    return table
+
+
+def _is_data(number: int, row: Row, names: list[str], table: Table) -> bool:
+    """Whether a row fits the header. If not, it is counted on `table`, or refused."""
+    if len(row) > len(names) and filled(row[len(names) :]):
+        raise WhenvError(
+            f"row {number} has {len(row)} cells but the header has {len(names)}: put quotes "
+            f"around cells that hold the separator, or check {option('separator')}"
+        )
+    at = table.places["item"]
+    if len(row) > max(table.places.values()) and row[at].strip(PADDING) not in ("", names[at]):
+        return True
+    if not filled(row):
+        reason = "empty"
+    elif filled(row) == filled(names):
+        reason = "repeated header"
+    elif len(row) <= max(table.places.values()):
+        reason = "too few cells"
+    else:
+        return True
+    table.skipped[reason] += 1
+    return False
+
+
+def filled(row: Row) -> list[str]:
+    """The cells of a row that are not empty."""
+    return [text for cell in row if (text := cell.strip(PADDING))]
+
+
+def find_header(sample: Sequence[Row], options: Options) -> int | None:
+    """The index of the row that names the most roles, the item among them, if there is one."""
+    if options.header_row is not None:
+        return options.header_row - 1 if 0 < options.header_row <= len(sample) else None
+    best, best_score, widest, after_gap = None, 0, 0, True
+    for at, row in enumerate(sample[:_HEADER_WITHIN]):
+        cells = filled(row)
+        score = header_score(cells, options)
+        # One known word may be a value: it is a header only where a table can start.
+        starts_table = after_gap or len(cells) > widest or widest == 1
+        credible = score > 1 or (starts_table and names_the_item(cells, options))
+        if credible and score > best_score:
+            best, best_score = at, score
+        widest, after_gap = max(widest, len(cells)), not cells
+    return best
+
+
+def _bare_layout(sample: Sequence[Row], options: Options) -> str:
+    """Whether rows without a known header are "items" or "baskets". A table is an error."""
+    rows = [row for row in sample if filled(row)]
+    wants_table = options.layout == "table" or options.named_columns
+    if not wants_table and all(len(filled(row)) == 1 for row in rows):
+        _refuse_unknown_title([filled(row)[0] for row in rows])
+        return "items"
+    if not wants_table and _are_baskets(rows, options):
+        return "baskets"
+    names = listed(filled(max(rows[:_HEADER_WITHIN], key=lambda row: len(filled(row)))))
+    if options.item is None:
+        raise WhenvError(
+            f"no column of items among {names}: name it with {option('item')}, or, if the file "
+            f"has no header, give {option('layout', 'baskets')} or {option('layout', 'items')}"
+        )
+    if str(options.item).isdecimal():
+        raise WhenvError(
+            f"cannot tell whether {names} is a header: "
+            f"give its row with {option('header_row')}, or 0 if there is none"
+        )
+    raise WhenvError(
+        f"no column {shown(str(options.item))} for {option('item')}: choose from {names}"
+    )
+
+
+def _refuse_unknown_title(lines: list[str]) -> None:
+    """A lone word above a list of codes is more likely its header than an item."""
+    first, *rest = lines
+    is_word = len(first) > 2 and not re.search(r"\d", first)
+    above_codes = len(rest) >= 5 and all(re.search(r"\d", line) for line in rest)
+    if (is_word and above_codes) or first.casefold() in _LIST_TITLES:
+        raise WhenvError(
+            f"cannot tell whether {shown(first)} is a header or an item: "
+            f"give {option('item', first[:40])} or {option('layout', 'items')}"
+        )
+
+
+def _are_baskets(rows: list[Row], options: Options) -> bool:
+    """Baskets vary in length, and have no gaps, dates or column names."""
+    baskets = [filled(row) for row in rows]
+    for row, basket in zip(rows, baskets, strict=True):
+        if len(filled(row[: len(basket)])) < len(basket) or any(map(_DATE.match, basket)):
+            return False
+    start = next(at for at, basket in enumerate(baskets) if len(basket) > 1)  # below any title
+    if header_score(baskets[start], options):
+        return False
+    lengths = Counter(map(len, baskets[start:]))
+    if max(lengths.values()) > 0.8 * lengths.total():
+        return False
+    places = {(item, place) for basket in baskets for place, item in enumerate(basket)}
+    items_change_places = len(places) > len({item for item, _ in places})
+    return len(lengths) > 2 or items_change_places

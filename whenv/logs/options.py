@@ -1,7 +1,9 @@
 """What the user may say about a log, and how messages spell it."""
 
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, Self
 
 from whenv.errors import WhenvError, unknown_name, whole_number
 
@@ -11,50 +13,59 @@ DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 NONE = "none"
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", NONE: ""}
 
-Column = str | int
-"""A column's name, or its number from 1."""
+
+def _about(metavar: str, text: str) -> Any:
+    return field(default=None, metadata={"metavar": metavar, "help": text})
 
 
 @dataclass(frozen=True)
 class Options:
-    """The keyword arguments of `read_log`, checked. None leaves a matter to detection."""
+    """The keywords of `read_log` and the flags of the commands. None leaves it to detection."""
 
-    item: Column | None = None
-    order: Column | None = None
-    time: Column | None = None
-    quantity: Column | None = None
-    station: Column | None = None
-    layout: str | None = None
-    header_row: int | None = None
-    separator: str | None = None
-    quote: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    date_order: str | None = None
-    time_format: str | None = None
+    item: str | int | None = _about("COLUMN", "The column of items, by name or by number from 1.")
+    order: str | int | None = _about("COLUMN", "The column of orders, or 'none'.")
+    time: str | int | None = _about("COLUMN", "The column of times, two as DATE+TIME, or 'none'.")
+    quantity: str | int | None = _about("COLUMN", "The column of quantities; 'none' keeps returns.")
+    station: str | int | None = _about("COLUMN", "The column of stations, or 'none'.")
+    layout: str | None = _about("NAME", "table, items (one a line) or baskets (one order a line).")
+    header_row: int | None = _about("ROW", "The row of column names, from 1; 0 if there is none.")
+    separator: str | None = _about("CHAR", f"One character, or {', '.join(SEPARATORS)}.")
+    quote: str | None = _about("CHAR", "The character that encloses cells, or 'none'.")
+    encoding: str | None = _about("NAME", "The text encoding, such as utf-8 or cp1250.")
+    sheet: str | None = _about("NAME", "The sheet of a workbook.")
+    date_order: str | None = _about("ORDER", "dmy, mdy or ymd: how to read a date like 01/02/03.")
+    time_format: str | None = _about("FORMAT", "A strptime format, for times of another kind.")
 
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
+    @classmethod
+    def from_keywords(cls, keywords: dict[str, Any]) -> Self:
+        known = [each.name for each in fields(cls)]
+        for name, value in keywords.items():
+            if name not in known:
+                raise unknown_name("log option", name, known)
             if value is None or (isinstance(value, str) and name != "header_row"):
                 continue
             if name not in (*ROLES, "header_row"):
                 raise WhenvError(f"{name}={value!r} is not text: give a string")
             whole_number(name, value, 0 if name == "header_row" else 1, 100_000)
+        return cls(**keywords)
+
+    def __post_init__(self) -> None:
         if self.layout not in (None, *LAYOUTS):
             raise unknown_name("layout", self.layout, LAYOUTS)
         if self.date_order not in (None, *DATE_ORDERS):
             raise unknown_name("date order", self.date_order, DATE_ORDERS)
         if self.delimiter and not _is_mark(self.delimiter):
             raise unknown_name("separator", self.separator, SEPARATORS, "give one character")
-        if self.quote not in (None, NONE) and not _is_mark(self.quote or ""):
-            raise WhenvError(f"quote={self.quote!r} will not do: give one character or 'none'")
-        if self.encoding is not None:
-            _check_encoding(self.encoding)
-        if self.layout in ("items", "baskets") and self.named_columns:
-            raise WhenvError(
-                f"layout={self.layout!r} has no columns: "
-                f"leave out {option(next(iter(self.named_columns)))}"
-            )
+        quote = '"' if self.quote is None else self.quote
+        if quote != NONE and (not _is_mark(quote) or quote in (self.delimiter, *",;|\t ")):
+            raise WhenvError(f"{quote!r} cannot enclose cells: give another {option('quote')}")
+        try:
+            io.TextIOWrapper(io.BytesIO(), self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            usual = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252")
+            raise unknown_name("encoding", self.encoding, usual, "any that Python knows") from None
+        if self.layout in ("items", "baskets"):
+            self.refuse_columns(f"layout={self.layout!r}")
 
     @property
     def delimiter(self) -> str | None:
@@ -63,15 +74,20 @@ class Options:
             return None
         return SEPARATORS.get(self.separator.lower(), self.separator.replace("\\t", "\t"))
 
-    @property
+    @cached_property
     def named_columns(self) -> dict[str, str]:
         """The columns that the user chose, by role."""
         chosen = {role: getattr(self, role) for role in ROLES}
         return {role: str(name) for role, name in chosen.items() if name not in (None, NONE)}
 
+    def refuse_columns(self, source: str) -> None:
+        """Raise if the user chose a column of a `source` that has none."""
+        for role in self.named_columns:
+            raise WhenvError(f"{source} has no columns: leave out {option(role)}")
+
 
 def flag(name: str) -> str:
-    """The command-line spelling of a keyword argument."""
+    """The command-line spelling of a keyword."""
     return f"--{name}-column" if name in ROLES else f"--{name.replace('_', '-')}"
 
 
@@ -84,11 +100,3 @@ def option(name: str, value: object = None) -> str:
 
 def _is_mark(text: str) -> bool:
     return len(text) == 1 and text not in "\r\n\0"
-
-
-def _check_encoding(name: str) -> None:
-    try:
-        io.TextIOWrapper(io.BytesIO(), name)
-    except (LookupError, ValueError):
-        usual = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252")
-        raise unknown_name("encoding", name, usual, "another that Python knows") from None

@@ -1,61 +1,40 @@
-"""Records: JSON Lines, a JSON array, or a Python list."""
+"""Sources that name their fields and type their values: JSON, lists, Parquet and DataFrames."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain, islice
-from typing import Any
+from itertools import chain, filterfalse, islice
+from typing import Any, BinaryIO
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from whenv.errors import WhenvError
-from whenv.logs.cells import TEXT, cell_text, from_values, shown
-from whenv.logs.columns import choose, may_play_a_role
-from whenv.logs.grid import batched, read_bare
-from whenv.logs.options import Options, option
-from whenv.logs.table import Table, check_rows
+from whenv.logs.cells import Texts, cell_text, from_arrow, from_values, listed, shown
+from whenv.logs.columns import choose
+from whenv.logs.grid import read_bare
+from whenv.logs.options import Options
+from whenv.logs.table import Table, batched, check_bytes, check_rows
+
+_KEYS_WITHIN = 6000
 
 
 def read_json(lines: Iterator[str], options: Options) -> Table:
-    """Read JSON Lines, or one array of objects."""
-    first = next(line for line in lines if line.strip())
-    whole = first.lstrip().startswith("[") and first.lstrip("[ \t").startswith(("{", "\n"))
-    rest = chain([first], lines)
-    values = _parse("".join(rest), "the file") if whole else _json_lines(rest)
-    table = read_values(values, options)
-    table.reading = {"format": "JSON" if whole else "JSON Lines"} | table.reading
-    return table
+    """Read JSON Lines, or one array."""
+    lines = filterfalse(str.isspace, lines)
+    head = list(islice(lines, 2))
+    opens_list = [line.lstrip().startswith("[") for line in head]
+    if opens_list in ([True], [True, False]):
+        values = _parse("".join(chain(head, lines)), "the file")
+        return read_values(values, options).described(format="JSON")
+    values = chain.from_iterable(map(_parse_lines, batched(chain(head, lines))))
+    return read_values(values, options).described(format="JSON Lines")
 
 
-def read_values(values: Iterable[Any], options: Options) -> Table:
-    """Read mappings as the rows of a table, lists as baskets, and anything else as items."""
-    rest = iter(values)
-    head = list(islice(rest, 1))
-    values = chain(head, rest)
-    if head and isinstance(head[0], Mapping):
-        return _read_mappings(values, options)
-    if options.named_columns:
-        role = next(iter(options.named_columns))
-        raise WhenvError(f"a list of items has no columns: leave out {option(role)}")
-    if head and isinstance(head[0], list | tuple):
-        return read_bare(map(_basket, values), "baskets", 1)
-    table = Table(reading={"layout": "items"})
-    for batch in batched(values):
-        table.extend({"item": from_values(batch)})
-    return table
-
-
-def _basket(value: object) -> list[str]:
-    return [cell_text(item) for item in (value if isinstance(value, list | tuple) else [value])]
-
-
-def _json_lines(lines: Iterable[str]) -> Iterator[Any]:
-    for batch in batched(line for line in lines if not line.isspace()):
-        try:
-            # One call for many lines is three times as fast.
-            values = json.loads(f"[{','.join(batch)}]")
-        except (ValueError, RecursionError):
-            values = [_parse(line, f"the line {shown(line.strip())}") for line in batch]
-        yield from values
+def _parse_lines(lines: list[str]) -> Any:
+    try:
+        return json.loads(f"[{','.join(lines)}]")  # three times as fast as line by line
+    except (ValueError, RecursionError):
+        return [_parse(line, f"the line {shown(line.strip())}") for line in lines]
 
 
 def _parse(text: str, what: str) -> Any:
@@ -65,34 +44,82 @@ def _parse(text: str, what: str) -> Any:
         raise WhenvError(f"{what} is not valid JSON ({error}): correct it") from None
 
 
-def _read_mappings(records: Iterable[Any], options: Options) -> Table:
-    """A key may first appear in the last record, so columns are chosen after reading."""
-    keys: dict[Any, None] = {}
-    parts: list[tuple[int, dict[Any, Any]]] = []
-    count = 0
-    for batch in batched(records):
-        if not all(issubclass(kind, Mapping) for kind in set(map(type, batch))):
-            raise WhenvError("some records have named fields and some do not: make them alike")
-        check_rows(count := count + len(batch))
-        keys |= dict.fromkeys(chain.from_iterable(batch))
-        wanted = [key for at, key in enumerate(keys) if may_play_a_role(str(key), at, options)]
-        parts.append((len(batch), {key: _field(batch, key) for key in wanted}))
-    names, fields = list(map(str, keys)), list(keys)
-    chosen = choose(names, options)
-    table = Table.with_columns(names, chosen, options)
-    for length, columns in parts:
-        empty = pa.repeat(pa.scalar("", TEXT), length)
-        cells = {role: columns.get(fields[at], empty) for role, at in chosen.items()}
-        for cell in cells.values():
-            if isinstance(cell, WhenvError):
-                raise cell
-        table.extend(cells)
+def read_values(values: Iterable[Any], options: Options) -> Table:
+    """Read mappings as the rows of a table, lists as baskets, and anything else as items."""
+    rest = iter(values)
+    head = list(islice(rest, _KEYS_WITHIN))
+    if head and isinstance(head[0], Mapping):
+        return _read_mappings(head, rest, options)
+    options.refuse_columns("a list of items")
+    if head and isinstance(head[0], list | tuple):
+        return read_bare(map(_basket, chain(head, rest)), "baskets")
+    table = Table({"layout": "items"})
+    for batch in batched(chain(head, rest)):
+        table.add({"item": from_values(batch)})
     return table
 
 
-def _field(records: list[Any], key: object) -> Any:
-    """A field's values, or the error to raise if it turns out to be needed."""
+def _basket(value: object) -> list[str]:
+    return [cell_text(item) for item in (value if isinstance(value, list | tuple) else [value])]
+
+
+def _read_mappings(head: list[Any], rest: Iterator[Any], options: Options) -> Table:
+    keys = _new_keys(head, [])
+    table = Table.with_header(list(map(str, keys)), options)
+    for batch in batched(chain(head, rest)):
+        if late := _new_keys(batch, keys):
+            keys += late
+            if choose(list(map(str, keys)), options) != table.places:
+                raise WhenvError(
+                    f"{listed(list(map(str, late)))} first appears after {table.length:,} "
+                    "records: give the first record every field, or name the columns to use"
+                )
+        fields = {role: keys[at] for role, at in table.places.items()}
+        table.add(
+            {role: from_values([row.get(key) for row in batch]) for role, key in fields.items()}
+        )
+    return table
+
+
+def _new_keys(records: list[Any], known: list[Any]) -> list[Any]:
+    if not all(issubclass(kind, Mapping) for kind in set(map(type, records))):
+        raise WhenvError("some records have named fields and some do not: make them alike")
+    new = set().union(*records).difference(known)
+    return [key for key in dict.fromkeys(chain(*records)) if key in new] if new else []
+
+
+def read_parquet(stream: BinaryIO, options: Options) -> Table:
+    """Read a Parquet file, without threads: the caller may be a forked worker."""
     try:
-        return from_values([record.get(key) for record in records])
-    except WhenvError as error:
-        return error
+        file = pq.ParquetFile(stream, pre_buffer=False)
+        groups = map(file.metadata.row_group, range(file.num_row_groups))
+        check_rows(file.metadata.num_rows)
+        check_bytes(sum(group.total_byte_size for group in groups))
+        table = Table.with_header(file.schema_arrow.names, options)
+        wanted, size = list(set(table.columns.values())), 0
+        for batch in file.iter_batches(8192, columns=wanted, use_threads=False):
+            check_bytes(size := size + batch.nbytes)  # dictionaries hide their size until now
+            batch.validate(full=True)
+            table.add({role: from_arrow(batch[name]) for role, name in table.columns.items()})
+    except (pa.ArrowException, OSError, KeyError, UnicodeError) as error:
+        raise WhenvError(f"a damaged Parquet file ({error}): export it again") from None
+    return table.described(format="Parquet")
+
+
+def read_frame(frame: Any, options: Options) -> Table:
+    """Read a pandas DataFrame. The named levels of its index count as columns."""
+    check_rows(len(frame))
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    series = [column for _, column in frame.items()]
+    series += [frame.index.get_level_values(name) for name in levels]
+    table = Table.with_header([str(column.name) for column in series], options)
+    table.add({role: _from_series(series[at]) for role, at in table.places.items()})
+    return table.described(format="DataFrame")
+
+
+def _from_series(series: Any) -> Texts:
+    # Arrow would force mixed objects into one type, and cut times down to dates.
+    if series.dtype.kind not in "iuM":
+        return from_values(series.tolist())
+    column = pa.array(series)
+    return from_arrow(column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column)

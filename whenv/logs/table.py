@@ -1,9 +1,10 @@
 """What every format is read into: the columns that matter, as text."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from itertools import islice
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -12,11 +13,10 @@ from numpy.typing import ArrayLike
 from whenv.errors import WhenvError
 from whenv.limits import MAX_LOG_BYTES, MAX_REQUESTS
 from whenv.logs.cells import Texts
-from whenv.logs.columns import overlooked
+from whenv.logs.columns import choose, overlooked
 from whenv.logs.options import Options
 
-BATCH = 8192
-"""How many rows exist as Python objects at a time."""
+Thing = TypeVar("Thing")
 
 
 @dataclass
@@ -24,12 +24,14 @@ class Table:
     """The rows of one file.
 
     Attributes:
-        columns: The name of the column that plays each role. Bare items and baskets have none.
-        batches: Record batches with a column per role, and each row's number in "row".
+        places: The index of the column that plays each role. Bare items and baskets have none.
+        columns: Their names.
+        batches: Arrow record batches with a column per role, and each row's number in "row".
     """
 
-    columns: dict[str, str] = field(default_factory=dict)
     reading: dict[str, str] = field(default_factory=dict)
+    places: dict[str, int] = field(default_factory=dict)
+    columns: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
     batches: list[Any] = field(default_factory=list)
@@ -37,31 +39,39 @@ class Table:
     name: str = "log"
 
     @classmethod
-    def with_columns(cls, names: Sequence[str], chosen: dict[str, int], options: Options) -> Self:
-        """An empty table, for the columns that were chosen among `names`."""
-        columns = {role: names[at] for role, at in chosen.items()}
-        return cls(columns, {"layout": "table"}, overlooked(names, chosen, options))
+    def with_header(cls, names: Sequence[str], options: Options) -> Self:
+        """An empty table, with its columns chosen among `names`."""
+        places = choose(names, options)
+        columns = {role: names[at] for role, at in places.items()}
+        return cls({"layout": "table"}, places, columns, overlooked(names, places, options))
 
-    def add(self, numbers: ArrayLike, cells: dict[str, Texts]) -> None:
-        """Append rows, given their numbers in the source and their cells by role."""
-        batch = pa.record_batch({"row": np.asarray(numbers, dtype=np.int64), **cells})
-        self.length += len(batch)
-        check_rows(self.length)
-        self.batches.append(batch)
+    def add(self, cells: dict[str, Texts], numbers: ArrayLike | None = None) -> None:
+        """Append rows. Without their `numbers` in the source, they are numbered straight on."""
+        if numbers is None:
+            numbers = np.arange(len(cells["item"])) + self.length + 1
+        check_rows(self.length + len(cells["item"]))
+        self.batches.append(pa.record_batch({"row": np.asarray(numbers, np.int32), **cells}))
+        self.length += len(cells["item"])
 
-    def extend(self, cells: dict[str, Texts]) -> None:
-        """Append rows that are numbered straight on."""
-        self.add(np.arange(len(cells["item"])) + self.length + 1, cells)
+    def described(self, **reading: str) -> Self:
+        """The table, with these facts about its source put first."""
+        self.reading = reading | self.reading
+        return self
+
+
+def batched(things: Iterable[Thing]) -> Iterator[list[Thing]]:
+    """`things` in lists so short that they are freed before the garbage collector walks them."""
+    rest = iter(things)
+    while batch := list(islice(rest, 600)):
+        yield batch
 
 
 def check_rows(count: int) -> None:
-    """Refuse a log with too many rows."""
     if count > MAX_REQUESTS:
         raise WhenvError(f"over the limit of {MAX_REQUESTS:,} rows: export a shorter period")
 
 
 def check_bytes(count: int) -> None:
-    """Refuse a log that is too large once unpacked."""
     if count > MAX_LOG_BYTES:
         raise WhenvError(
             f"over the limit of {MAX_LOG_BYTES / 2**30:g} GiB once unpacked: "

@@ -1,4 +1,4 @@
-"""A column of times as numbers that sort.
+"""The order in which rows are played, from their times.
 
 Minutes and seconds are cut off all cells at once. What remains, a date, an hour and a zone, has
 few distinct values however long the log is, and only those are parsed one by one.
@@ -7,73 +7,112 @@ few distinct values however long the log is, and only those are parsed one by on
 import contextlib
 import functools
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
-from typing import Any, NamedTuple
+from itertools import pairwise, product
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
+from dateutil import parser
 
-from whenv.logs.cells import TEXT, CellError, Texts, distinct, matches, shown
-from whenv.logs.dates import parse_date, parse_zone
+from whenv.logs.cells import TEXT, CellError, Texts, distinct, matches
 from whenv.logs.options import DATE_ORDERS, NONE, Options, option
+from whenv.types import Array
 
-Readings = dict[str, NDArray[Any]]
-"""Each way to read a column, by its description: one number a cell."""
+Readings = dict[str, Array]
+"""Each way to read a column, by its description: one number a cell, which sorts as time does."""
 
-TIME_OF_DAY = "time of day"
+NUMBERS, TIME_OF_DAY, SORTED = "numbers", "time of day", "sorted by time"
+
+_NUMBER = r"^-?\d+([.,]\d*)?([eE][-+]?\d\d?)?$"
 _CLOCK = (
     r"^(?P<head>[^:]*)(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d(?:[.,]\d+)?))?"
     r"(?P<tail>(?:[^\d:.,].*)?))?$"
-)
-_STAMP = re.compile(
-    r"(?P<date>.*?)(?:^|T|[\s,_@-]+|,? at )(?P<hour>[01]?\d|2[0-4]):\s*(?:(?P<half>[AP])\.?M\.?)?"
-    r"\s*(?P<zone>Z|[A-Z]{3,5}|(?:UTC|GMT)?\s*[-+]\d.*)?(?P<more>(?:[\s,]|(?<=\s))\w.*)?",
-    re.IGNORECASE,
 )
 _CLOCKS_WITHOUT_COLONS = {
     r"^(\d{8})[T_ ](\d\d)(\d\d)(\d\d)": r"\1 \2:\3:\4",
     r"^(\S{8,})[ -](\d\d?)\.(\d\d)\.(\d\d)": r"\1 \2:\3:\4",
     r"^(\S{8,}) (\d\d?)[.h](\d\d)$": r"\1 \2:\3",
 }
-_EPOCH = datetime(1970, 1, 1)
-_MICROSECOND = timedelta(microseconds=1)
+_SEPARATED_DATE = re.compile(r"(?<!\d)(\d{1,4})[-/. 年]+(\d\d?)[-/. 月]+(\d{1,4})(?![\d:])[.日]?")
+_PACKED_DATE = re.compile(r"^(\d{8}|\d{6})(?![\d.,])")
+# dateutil reads UTC+1 as POSIX does, an hour behind; and it knows no [Europe/Paris].
+_ZONE_NOISE = re.compile(r"(?:UTC|GMT)(?=[-+]\d)|\[.*\]$|\(.*\)$")
+_ZONE_HOURS = {
+    **{"WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "AEST": 10},
+    **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
+    "AEDT": 11,
+}
+_NO_DATE = datetime(1, 1, 1)
 _WAY_OUT = f"correct it, give {option('time_format')}, or another {option('time')} or {NONE!r}"
 
 
-class _Stamp(NamedTuple):
-    date: str
-    hour: int | None = None
-    zone: str = ""
+def playing_order(
+    times: Texts, clocks: Texts | None, files: Array, options: Options
+) -> tuple[Array, dict[str, str]]:
+    """The indices of the rows in time order, and how that was found.
+
+    `clocks` are times of day that break the ties of `times`; `files` numbers each row's file.
+    """
+    if options.time_format is None:
+        readings = _read_times(times, options, dated=True)
+    else:
+        readings = {options.time_format: _read_formatted(times, options.time_format)}
+    keys = list(readings.values())
+    if clocks is not None:
+        ties = _read_times(clocks, options, dated=False).values()
+        keys = [_rank(key) * len(key) + _rank(tie) for key, tie in product(keys, ties)]
+    order, how = _sort(keys[0], files)
+    for key in keys[1:]:
+        if (differs := _sort(key, files)[0] != order).any():
+            choices = " or ".join(name for name, text in DATE_ORDERS.items() if text in readings)
+            raise CellError(
+                times,
+                order[differs.argmax()],
+                f"may be {' or '.join(readings)}, and the order of the rows depends on it: "
+                f"give {option('date_order')} as {choices}",
+            )
+    if TIME_OF_DAY in readings and how == SORTED and options.time is None:
+        raise CellError(
+            times,
+            np.argmax(np.diff(keys[0]) < 0) + 1,
+            f"has no date and is earlier than the row above: give {option('time', NONE)} to keep "
+            "the file's order, or name the column to sort by it",
+        )
+    return order, {"times": " or ".join(readings), "sequence": how}
 
 
-def read_times(column: Texts, options: Options, *, dated: bool = True) -> Readings:
+def _rank(key: Array) -> Array:
+    return np.unique(key, return_inverse=True)[1]
+
+
+def _sort(key: Array, files: Array) -> tuple[Array, str]:
+    """Reverse each file whose times only fall, so that its ties are turned too; then sort."""
+    order, how = np.arange(len(key)), "as in the file"
+    for start, end in pairwise([0, *(np.flatnonzero(np.diff(files)) + 1), len(key)]):
+        part = key[start:end]
+        if part[0] > part[-1] and (part[:-1] >= part[1:]).all():
+            order[start:end] = order[start:end][::-1]
+            how = "newest first, so reversed"
+    key = key[order]
+    if (key[:-1] <= key[1:]).all():
+        return order, how
+    return order[np.argsort(key, kind="stable")], SORTED
+
+
+def _read_times(column: Texts, options: Options, *, dated: bool) -> Readings:
     """Every reading that fits the whole column. Unless `dated`, 101201 is never a date."""
-    if options.time_format is not None and dated:
-        return {options.time_format: _formatted(column, options.time_format)}
-    if not matches(column, r"^-?\d+([.,]\d*)?([eE][-+]?\d\d?)?$").all():
+    if not (matches(column[:1], _NUMBER).all() and matches(column, _NUMBER).all()):
         return _read_stamps(column, options)
     if dated and matches(column, r"^\d{6,8}$").all():
         with contextlib.suppress(CellError):
-            return _read_stamps(column, options)
-    return {"numbers": _numbers(column)}
+            # A spreadsheet drops the leading zero of 01122010.
+            return _read_stamps(pc.replace_substring_regex(column, r"^(\d{7})$", r"0\1"), options)
+    return {NUMBERS: _read_numbers(column)}
 
 
-def _formatted(column: Texts, time_format: str) -> NDArray[np.int64]:
-    cells, texts = distinct(column)
-    times = np.empty(len(texts), dtype=np.int64)
-    for at, text in enumerate(texts.to_pylist()):
-        try:
-            time = datetime.strptime(text, time_format)
-        except (ValueError, re.error):
-            problem = f"{shown(text)} does not fit {option('time_format', time_format)}"
-            raise CellError(int(np.argmax(cells == at)), problem) from None
-        times[at] = (time - _EPOCH.replace(tzinfo=time.tzinfo and UTC)) // _MICROSECOND
-    return times[cells]
-
-
-def _numbers(column: Texts) -> NDArray[Any]:
+def _read_numbers(column: Texts) -> Array:
     """Epoch times in any unit, spreadsheet dates and counters all sort as they are."""
     plain = pc.replace_substring(column, ",", ".")
     try:
@@ -81,101 +120,133 @@ def _numbers(column: Texts) -> NDArray[Any]:
     except pa.ArrowInvalid:
         numbers = np.asarray(plain.cast(pa.float64()))
     if numbers.min() > 20_000 and numbers.max() / 500 > numbers.min():
-        low, high = (shown(column[int(at)].as_py()) for at in (numbers.argmin(), numbers.argmax()))
-        raise CellError(int(numbers.argmax()), f"{high} and {low} differ in unit: {_WAY_OUT}")
+        problem = f"and {numbers.min()} are times in different units: {_WAY_OUT}"
+        raise CellError(column, numbers.argmax(), problem)
     return numbers
 
 
+def _read_formatted(column: Texts, time_format: str) -> Array:
+    cells, texts = distinct(column)
+    times = _parse_all(texts.to_pylist(), lambda text: datetime.strptime(text, time_format))
+    if len(times) < len(texts):
+        problem = f"does not fit {option('time_format', time_format)}: correct either"
+        raise CellError(column, np.argmax(cells == len(times)), problem)
+    return _microseconds(times)[cells]
+
+
 def _read_stamps(column: Texts, options: Options) -> Readings:
-    cells, texts, within_hour = _cut_minutes(column)
+    cells, texts, past_the_hour = _cut_minutes(column)
 
     def refuse(at: int, problem: str) -> CellError:
-        index = int(np.argmax(cells == at))
-        return CellError(index, f"{shown(column[index].as_py())} {problem}")
+        return CellError(column, np.argmax(cells == at), problem)
 
-    stamps = [_split(text) for text in texts]
-    if not any(stamp.date for stamp in stamps):
-        days: dict[str, list[int | None]] = {TIME_OF_DAY: [0] * len(stamps)}
-    else:
-        orders = [options.date_order] if options.date_order else list(DATE_ORDERS)
-        days = {DATE_ORDERS[order]: _days(stamps, order) for order in orders}
-    fitting = {name: np.array(found) for name, found in days.items() if None not in found}
-    if not fitting:
-        name = max(days, key=lambda name: len(days[name]))
-        at = len(days[name]) - 1
-        if any(parse_date(stamps[at].date, order) for order in DATE_ORDERS):
-            raise refuse(at, f"is not {name} like the rest: correct it or {option('date_order')}")
-        raise refuse(at, f"is not a date or time: {_WAY_OUT}")
-    offsets = _offsets(stamps)
-    if None in offsets:
-        raise refuse(offsets.index(None), f"has no known time zone, unlike the rest: {_WAY_OUT}")
-    hours = np.array([stamp.hour or 0 for stamp in stamps]) * 3600 - np.array(offsets)
-    return {
-        name: (day + hours * 10**6)[cells] + within_hour
-        for name, day in _plausible(fitting).items()
+    parse = functools.cache(_parse)
+    parsed = {
+        order: _parse_all(texts, functools.partial(_parse_in_order, order=order, parse=parse))
+        for order in ([options.date_order] if options.date_order else DATE_ORDERS)
     }
+    best = max(parsed, key=lambda order: len(parsed[order]))
+    if (at := len(parsed[best])) < len(texts):
+        for order in DATE_ORDERS:
+            with contextlib.suppress(ValueError, ArithmeticError):
+                _parse_in_order(texts[at], order, parse)
+                break
+        else:
+            raise refuse(at, f"is not a date or time: {_WAY_OUT}")
+        raise refuse(at, f"is not {DATE_ORDERS[best]}: correct it or check {option('date_order')}")
+    for what, lacking in (
+        ("date", [time.year == _NO_DATE.year for time in parsed[best]]),
+        ("known time zone", [time.tzinfo is None for time in parsed[best]]),
+    ):
+        if any(lacking) and not all(lacking):
+            raise refuse(lacking.index(True), f"has no {what}, unlike other rows: {_WAY_OUT}")
+    hours = {
+        DATE_ORDERS[order]: _microseconds(times)
+        for order, times in parsed.items()
+        if len(times) == len(texts)
+    }
+    if parsed[best][0].year == _NO_DATE.year:
+        hours = {TIME_OF_DAY: hours[DATE_ORDERS[best]]}
+    return {name: hour[cells] + past_the_hour for name, hour in _plausible(hours).items()}
 
 
-def _cut_minutes(column: Texts) -> tuple[NDArray[np.int32], list[str], NDArray[np.int64]]:
-    """Index and values of the distinct cells up to the hour, and the microseconds past it."""
+def _cut_minutes(column: Texts) -> tuple[Array, list[str], Array]:
+    """Index and values of the distinct cells on the full hour, and the microseconds past it."""
     plain = column
-    if not matches(column, ":").all():
+    if not pc.all(pc.match_substring(column, ":")).as_py():
         for pattern, replacement in _CLOCKS_WITHOUT_COLONS.items():
             plain = pc.replace_substring_regex(plain, pattern, replacement)
     parts = pc.extract_regex(plain, _CLOCK)
     if parts.null_count:
-        index = int(np.argmax(np.asarray(parts.is_null())))
-        raise CellError(index, f"{shown(column[index].as_py())} is not a time: {_WAY_OUT}")
+        raise CellError(column, np.argmax(parts.is_null()), f"is not a time: {_WAY_OUT}")
     head, minute, second, tail = parts.flatten()
-    marked = pc.binary_join_element_wise(head, tail, pa.scalar(":", TEXT))
-    cells, texts = distinct(pc.if_else(pc.equal(minute, ""), head, marked))
+    on_the_hour = pc.binary_join_element_wise(head, tail, pa.scalar(":00", TEXT))
+    cells, texts = distinct(pc.if_else(pc.equal(minute, ""), head, on_the_hour))
     seconds = _float(minute) * 60 + _float(second)
     return cells, texts.to_pylist(), np.rint(seconds * 10**6).astype(np.int64)
 
 
-def _float(digits: Texts) -> NDArray[np.float64]:
-    padded = pc.utf8_lpad(pc.replace_substring(digits, ",", "."), 1, "0")
-    return np.asarray(padded.cast(pa.float64()))
+def _float(digits: Texts) -> Array:
+    cells, values = distinct(digits)
+    padded = pc.utf8_lpad(pc.replace_substring(values, ",", "."), 1, "0")
+    return np.asarray(padded.cast(pa.float64()))[cells]
 
 
-def _split(text: str) -> _Stamp:
-    """Take apart "1 Dec 2010 8: PM +01:00". What is no such thing is left to fail as a date."""
-    parts = _STAMP.fullmatch(text) if len(text) < 100 else None
-    if parts is None:
-        return _Stamp(text)
-    hour = int(parts["hour"])
-    if parts["half"] and hour <= 12:
-        hour = hour % 12 + 12 * (parts["half"] in "Pp")
-    date = f"{parts['date']} {parts['more'] or ''}".strip(" ,")
-    return _Stamp(date, hour, (parts["zone"] or "").upper().strip())
+def _parse_all(texts: list[str], parse: Callable[[str], datetime]) -> list[datetime]:
+    """The times, up to the first text that is none."""
+    times: list[datetime] = []
+    with contextlib.suppress(ValueError, ArithmeticError, re.error):
+        times += map(parse, texts)
+    return times
 
 
-def _days(stamps: list[_Stamp], order: str) -> list[int | None]:
-    """The microseconds of each date. The list ends with None at the first that does not fit."""
-    parse = functools.cache(parse_date)
-    days: list[int | None] = []
-    for stamp in stamps:
-        if (date := parse(stamp.date, order)) is None:
-            return [*days, None]
-        days.append((date - _EPOCH) // _MICROSECOND)
-    return days
+def _parse_in_order(text: str, order: str, parse: Callable[[str, bool], datetime]) -> datetime:
+    """Spell a date of numbers as ISO first: dateutil would swap day and month row by row."""
+    if found := _PACKED_DATE.match(text):
+        cut = len(found[0]) - 4 if order == "ymd" else 2
+        fields = [found[0][:cut], found[0][cut : cut + 2], found[0][cut + 2 :]]
+    elif found := _SEPARATED_DATE.search(text):
+        fields, order = list(found.groups()), "ymd" if len(found[1]) == 4 else order
+    elif re.search(r"[^\W\d]|^\d\d?:|^\d{4}\W\d\d?$", text):
+        return parse(text, order == "ymd")
+    else:
+        raise ValueError(text)
+    year, month, day = (int(fields[order.index(letter)]) for letter in "ymd")
+    if year < 100:
+        year += 1900 if year >= 69 else 2000
+    if not 1900 <= year <= 2100:
+        raise ValueError(text)
+    return parse(text.replace(found[0], f"{year}-{month:02}-{day:02}", 1), False)
 
 
-def _offsets(stamps: list[_Stamp]) -> list[int | None]:
-    """Each stamp's offset from UTC. A log in one zone needs none, whatever that is called."""
-    offsets = {zone: parse_zone(zone) for zone in {stamp.zone for stamp in stamps}}
-    if len({stamp.zone for stamp in stamps if stamp.hour is not None}) <= 1:
-        return [0] * len(stamps)
-    return [offsets[stamp.zone] for stamp in stamps]
+def _parse(text: str, year_first: bool) -> datetime:
+    with contextlib.suppress(ValueError):
+        return datetime.fromisoformat(text)
+    plain = _ZONE_NOISE.sub("", text[:100])
+    time: datetime = parser.parse(plain, default=_NO_DATE, yearfirst=year_first, tzinfos=_zone)
+    if time.year == _NO_DATE.year and not re.match(r"\d\d?:", text):
+        raise ValueError(f"{text} has no year")
+    time.utcoffset()  # raises for an offset of a day or more
+    return time
 
 
-def _plausible(days: Readings) -> Readings:
+def _zone(name: str | None, offset: int | None) -> int | None:
+    """Seconds ahead of UTC. Left alone, dateutil would go by the machine's own zone."""
+    return _ZONE_HOURS[name] * 3600 if offset is None and name in _ZONE_HOURS else offset
+
+
+def _microseconds(times: list[datetime]) -> Array:
+    epoch, unit = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+    return np.array([(time.replace(tzinfo=time.tzinfo or UTC) - epoch) // unit for time in times])
+
+
+def _plausible(hours: Readings) -> Readings:
     """Drop the readings that are no real alternative."""
-    first, *others = days.values()
+    first, *others = hours.values()
     if others and all(np.array_equal(first, other) for other in others):
-        return {"unambiguous": first}
+        return {"dates": first}
     # Nearly any 31/12/10 can be read year first too, but then days turn into years.
     year_first = DATE_ORDERS["ymd"]
-    if year_first in days and np.ptp(days[year_first]) > min(map(np.ptp, days.values())):
-        return {name: day for name, day in days.items() if name != year_first}
-    return days
+    if year_first in hours and np.ptp(hours[year_first]) > min(map(np.ptp, hours.values())):
+        return {name: hour for name, hour in hours.items() if name != year_first}
+    return hours

@@ -7,17 +7,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import BinaryIO
 
-from python_calamine import (
-    CalamineError,
-    CalamineWorkbook,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from whenv.errors import WhenvError, unknown_name
 from whenv.logs.cells import cell_text, listed
-from whenv.logs.grid import read_grid
-from whenv.logs.layout import SAMPLE, Row, filled, find_header
+from whenv.logs.grid import SAMPLE, Row, filled, find_header, read_grid
 from whenv.logs.options import Options, option
 from whenv.logs.table import Table, check_bytes
 
@@ -39,8 +33,7 @@ def read_workbook(stream: BinaryIO, options: Options) -> Table:
             f"not a workbook that can be read ({error}): "
             "unpack it if it is an archive, or save it again without a password"
         ) from None
-    table.reading = {"format": "workbook", "sheet": name} | table.reading
-    return table
+    return table.described(format="workbook", sheet=name)
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
