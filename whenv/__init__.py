@@ -7,7 +7,7 @@ from importlib.metadata import version as _version
 
 from whenv import workloads
 from whenv.benchmark import Results, bench, load_results
-from whenv.bounds import lower_bound
+from whenv.bounds import lower_bound, optimum
 from whenv.envs.registry import register as _register
 from whenv.errors import WhenvError
 from whenv.floors.floor import Floor
@@ -23,6 +23,7 @@ __all__ = [
     "load_results",
     "lower_bound",
     "make_policy",
+    "optimum",
     "read_log",
     "workloads",
 ]

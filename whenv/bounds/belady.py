@@ -4,16 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from whenv.instances import next_requests
+from whenv.bounds.problem import Problem
 from whenv.jit import kernel
 from whenv.types import Array
-
-
-class Crossings(NamedTuple):
-    """Boxes that cross a border, summed over all borders."""
-
-    inwards: int
-    outwards: int
 
 
 class _Rings(NamedTuple):
@@ -29,40 +22,39 @@ class _Rings(NamedTuple):
     place_of: Array  # [key] -> place in `keys`
 
 
-def fewest_crossings(levels: Array, start: Array, wanted: Array) -> Crossings:
-    """For slots on these `levels`, boxes on the slots `start`, and the boxes `wanted` in turn.
+def fewest_crossings(problem: Problem, levels: Array) -> int:
+    """The least total change of level, over all boxes, if every wanted box must come to level 0.
 
-    Every wanted box must come to level 0. Belady's caches are nested (Mattson's stack property),
-    so one pass serves all borders.
+    Belady's caches are nested (Mattson's stack property), so one pass serves all borders.
     """
-    never = len(wanted)
-    first, after = next_requests(wanted, len(start))
+    never = len(problem.wanted)
+    first, after = np.split(problem.ends, [len(problem.start)])
     keys = np.full(len(levels), never + 1)
-    keys[start] = first
+    keys[problem.start] = first
     keys = keys[np.lexsort((-keys, levels))]  # A falling array is a heap.
     distinct, sizes = np.unique(levels, return_counts=True)
     place_of = np.zeros(never + 2, np.int64)
     place_of[keys] = np.arange(len(keys))
     rings = _Rings(keys, np.append(0, np.cumsum(sizes)), distinct.astype(np.int64), place_of)
-    return Crossings(*_serve_all(rings, after))
+    return _serve_all(rings, after)
 
 
 @kernel
-def _serve_all(rings: _Rings, after: Array) -> tuple[int, int]:
-    inwards = outwards = 0
-    for time, carried in enumerate(after):
-        origin, ring = rings.place_of[time], 0
+def _serve_all(rings: _Rings, after: Array) -> int:
+    crossings = 0
+    for time in range(len(after)):
+        origin, carried, ring = rings.place_of[time], after[time], 0
         while origin >= rings.starts[ring + 1]:
             top = rings.keys[rings.starts[ring]]
             if ring == 0 or top > carried:
                 _sink(rings, ring, carried)
                 carried = top
-            borders = rings.levels[ring + 1] - rings.levels[ring]
-            inwards += borders
-            outwards += borders if carried <= len(after) else 0
+            # The wanted box crosses inwards, and the carried one outwards unless it is no box.
+            boxes = 2 if carried <= len(after) else 1
+            crossings += boxes * (rings.levels[ring + 1] - rings.levels[ring])
             ring += 1
         _raise(rings, ring, origin, carried)
-    return inwards, outwards
+    return crossings
 
 
 @kernel

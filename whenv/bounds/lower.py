@@ -1,32 +1,73 @@
-"""`lower_bound`: the best of several arguments. The manual's page on bounds has the proofs."""
+"""`lower_bound`: the best of four arguments. The manual's page on bounds has their proofs."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from whenv.bounds.belady import fewest_crossings
+from whenv.bounds.problem import Problem
+from whenv.bounds.rents import by_rents
 from whenv.floors.floor import Floor
-from whenv.instances import checked_placement, checked_requests
+from whenv.rules.tables import NONE
 
 
 def lower_bound(floor: Floor, placement: Any, requests: Any, *, single_moves: bool = False) -> int:
-    """A total cost that no policy can beat on this instance, even one that knows the future."""
-    where = checked_placement(floor, placement)
-    wanted, points = checked_requests(floor, len(where), requests).T
-    y, x = np.divmod(floor.slot_indices, floor.width)
-    start = np.searchsorted(floor.slot_indices, where)
-    access_x, access_y = np.array(floor.access).T
+    """A total cost that no sequence of chains beats, even one that knows the future.
 
-    rings = np.full(len(x), floor.width + floor.height)
-    for ax, ay in floor.access:
-        rings = np.minimum(rings, abs(x - ax) + abs(y - ay))
-    rows = abs(y - np.clip(y, access_y.min(), access_y.max()))
-    order = np.argsort(np.append(np.arange(len(where)), wanted), kind="stable")
-    steps = abs(np.diff(np.append(x[start], access_x[points])[order]))
-    across = int(steps[order[1:] >= len(where)].sum())
-
-    travel = max(
-        sum(fewest_crossings(rings, start, wanted)),
-        sum(fewest_crossings(rows, start, wanted)) + across,
-    )
+    `placement` has an `(x, y)` for each box and `requests` a `(box, access point)` for each
+    request, as in `env.unwrapped.instance`. With `single_moves` the bound is the one that holds
+    for any swaps or slides, as on the `Moves` ids.
+    """
+    problem = Problem(floor, placement, requests)
+    if len(problem.wanted) == 0:
+        return 0
+    travel = by_rings(problem)
+    if len(problem.access) > 1:
+        travel = max(travel, by_hull(problem), by_rents(problem))
+    elif floor.motion == "slide" and not single_moves:
+        travel = max(travel, by_passing(problem))
+    # One swap carries two boxes.
     return (travel + 1) // 2 if single_moves and floor.motion == "swap" else travel
+
+
+def by_rings(problem: Problem) -> int:
+    """Boxes must cross the rings around the nearest access point."""
+    distances = map(problem.travel_from_slot, problem.access)
+    return fewest_crossings(problem, reduce(np.minimum, distances))
+
+
+def by_hull(problem: Problem) -> int:
+    """Boxes must cross the rings around the rectangle that holds the access points, and their
+    shadows on that rectangle must travel from request to request."""
+    ended = problem.ends < len(problem.wanted)
+    sources, targets = problem.sources[ended], problem.targets[problem.ends[ended]]
+    levels, along = np.zeros_like(problem.x), 0
+    for axis in (problem.x, problem.y):
+        shadow = np.clip(axis, axis[problem.access].min(), axis[problem.access].max())
+        levels += abs(axis - shadow)
+        along += int(abs(shadow[sources] - shadow[targets]).sum())
+    return fewest_crossings(problem, levels) + along
+
+
+def by_passing(problem: Problem) -> int:
+    """Rings for slide chains to one access point: while that holds a box, the boxes that enter and
+    leave it pass each other, each by way of a corridor cell beside its door."""
+    (access,) = problem.access
+    corridors = problem.floor.tables().corridors
+    ways = [
+        int(lane["length"]) + 1 + problem.travel_from(int(corridors.spots["cell"][beside]))
+        for lane in corridors.lanes[problem.floor.slot_indices[access]]
+        if lane["door"] != NONE
+        for beside in corridors.neighbours[lane["door"]]
+        if beside != NONE
+    ]
+    if not ways:  # Only a floor of one slot may have no corridor.
+        return 0
+    levels = np.min(ways, axis=0)
+    levels[access] = 0
+    crossings = fewest_crossings(problem, levels)
+    if access in problem.start:
+        return crossings
+    first = problem.start[problem.wanted[0]]  # It finds the access point empty, and goes straight.
+    return crossings - int(levels[first] - problem.travel_from_slot(access)[first])
