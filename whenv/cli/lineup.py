@@ -78,6 +78,7 @@ def print_score(players: Sequence[Player]) -> None:
         now, (name, offline) = player.now, player.label
         if now.cost_per_request is not None:
             typer.echo(
-                f"{printable(name)}{' (offline)' * offline}: {now.cost_per_request:.2f} per request, "
+                f"{printable(name)}{' (offline)' * offline}: "
+                f"{now.cost_per_request:.2f} per request, "
                 f"{now.served:,} of {now.total:,} served{', then stalled' * now.stalled}"
             )

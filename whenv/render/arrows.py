@@ -29,13 +29,20 @@ def draw_arrow(
     spine = np.interp(stops, run, curve)
     heading = np.diff(spine)
     across = 1j * heading / abs(heading)
-    # A dark rim first, so that the arrow stands out on a box of any colour.
-    for shade, rim in ((theme.FLOOR, 1.2), (colour, 0.0)):
-        shaft, barb = across * (width / 2 - 0.5 + rim), across[-1] * (0.52 * head + 2 * rim)
-        neck = spine[-2] + 1j * across[-1] * rim
-        point = spine[-1] - 2j * across[-1] * rim
+
+    def outline(swell: float) -> list[list[float]]:
+        side = across[-1]
+        shaft, barb = across * (width / 2 + swell), side * (0.5 * head + 1.6 * swell)
+        neck, point = spine[-2] + 1j * side * swell, spine[-1] - 2.2j * side * swell
         left, right = spine[:-1] + shaft, spine[:-1] - shaft
-        outline = np.concatenate([left, [neck + barb, point, neck - barb], right[::-1]])
-        corners = outline.view(float).reshape(-1, 2)
-        pygame.draw.polygon(canvas, shade, np.rint(corners).tolist())
-        pygame.draw.aalines(canvas, shade, True, corners.tolist())
+        corners = np.concatenate([left, [neck + barb, point, neck - barb], right[::-1]])
+        pairs: list[list[float]] = corners.view(float).reshape(-1, 2).tolist()
+        return pairs
+
+    # A dark rim first, so that the arrow stands out on a box of any colour. pygame fills polygons
+    # with jagged edges, so the fill stays within two smooth outlines.
+    for shade, swell in ((theme.FLOOR, 0.9), (colour, -0.4)):
+        core = outline(max(swell - 0.7, -width / 2))
+        pygame.draw.polygon(canvas, shade, [(x + 0.5, y + 0.5) for x, y in core])
+        pygame.draw.aalines(canvas, shade, True, core)
+        pygame.draw.aalines(canvas, shade, True, outline(swell))

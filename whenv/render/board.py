@@ -42,7 +42,7 @@ class Board:
         self._id_size = tiles.id_size(self._side, boxes)
         size = [max(1, round(cells * self._cell)) for cells in (floor.width, floor.height)]
         self.rect = pygame.Rect((0, 0), size).move_to(center=room.center)
-        self._line = min(max(self._cell / 11, 2), 7)
+        self._line = min(max(self._cell / 11, 2), 5.5)
 
     def cell_at(self, pixel: tuple[int, int]) -> int:
         """The cell under a pixel of the canvas, or NONE."""
@@ -73,17 +73,19 @@ class Board:
             self._draw_lights(canvas, scene.lit, scene.where)
         if overlay:
             canvas.blit(self._borders, self.rect)
+        self._draw_links(canvas, scene.trace, 1, faint=True)
         for flight in scene.flights:
             if flight.lift < 0.01:
                 self._draw_flight(canvas, flight, int(shades[flight.box]))
         self._draw_access_points(canvas, scene.access)
-        self._draw_links(canvas, scene.trace, 1, faint=True)
+        if scene.wanted != NONE:
+            self._draw_ring(canvas, scene)
         self._draw_links(canvas, scene.chain, scene.growth, faint=False)
         for flight in reversed(scene.flights):
             if flight.lift >= 0.01:
                 self._draw_flight(canvas, flight, int(shades[flight.box]))
-        if scene.wanted != NONE:
-            self._draw_ring(canvas, scene)
+                if flight.box == scene.wanted:
+                    self._draw_ring(canvas, scene)
 
     def _box(self, box: int, shade: int, side: int) -> pygame.Surface:
         if not self._id_size:
@@ -142,7 +144,9 @@ class Board:
     def _draw_ring(self, canvas: pygame.Surface, scene: Scene) -> None:
         standing = Flight(scene.wanted, places(self._floor, [scene.where[scene.wanted]])[0], 0)
         flight = next((each for each in scene.flights if each.box == scene.wanted), standing)
-        across = max(self._cell, _SMALLEST_MARK) * (1.1 + 0.26 * flight.lift) + 2 * self._line
+        if [flight.place] == places(self._floor, [scene.access]):
+            return  # The access point's frame marks it there.
+        across = max(self._cell, _SMALLEST_MARK) * (1 + 0.26 * flight.lift) + 3 * self._line
         self._put(canvas, tiles.ring(2 * round(across / 2), self._line * 0.85), flight.place)
 
     def _put(self, canvas: pygame.Surface, picture: pygame.Surface, place: complex) -> None:

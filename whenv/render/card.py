@@ -9,7 +9,7 @@ from whenv.render.scene import Label, Scene
 from whenv.render.text import put, text
 
 # In units, which are pixels at the natural size.
-_PAD, _HEAD, _FOOT = 18, 80, 44
+_PAD, _HEAD, _FOOT = 18, 82, 46
 AROUND_BOARD = (2 * _PAD, _HEAD + _FOOT)
 NARROWEST = 340
 

@@ -12,10 +12,13 @@ from whenv.simulation.settings import Settings
 
 Size = tuple[int, int]
 
+_SMALL_TYPE = 0.85  # Text shrinks this far with the boards, and further only if it must.
+
 # In units, which are pixels at the natural size.
 MARGIN, HEADING, HINT_ROW = 12, 62, 20
 _NARROWEST = 560
 _LOWEST_BOARD = 120
+_LEGEND = 3 * legend.ROW  # At most.
 _BOARD, _LARGEST_BOARD = (440, 440), (656, 552)
 _CELL = (32, 96)  # Boards grow to give cells the first size, and shrink to keep them to the second.
 
@@ -33,7 +36,8 @@ def natural_size(settings: Settings, cards: int, hint_rows: int) -> Size:
     roomy = min(cell_size(floor, _LARGEST_BOARD), _CELL[0])
     cell = min(max(cell_size(floor, _BOARD), roomy), _CELL[1])
     columns = cards if cards <= 3 else math.ceil(cards / math.ceil(cards / 4 + 0.01))
-    width, height = _extent((floor.width * cell, floor.height * cell), cards, columns, hint_rows)
+    board = floor.width * cell, max(floor.height * cell, _LOWEST_BOARD + _LEGEND)
+    width, height = _extent(board, cards, columns, hint_rows)
     width = 16 * math.ceil(width / 16)
     height += legend.ROW * len(_legend(settings, width, 1))
     return width, 16 * math.ceil(height / 16)
@@ -42,11 +46,11 @@ def natural_size(settings: Settings, cards: int, hint_rows: int) -> Size:
 def arrange(settings: Settings, cards: int, hint_rows: int, size: Size) -> Layout:
     """The layout whose boards are largest, of those whose text need shrink least."""
     natural = natural_size(settings, cards, hint_rows)
-    growth = max(1, min(size[0] / natural[0], size[1] / natural[1]))
+    growth = max(_SMALL_TYPE, min(size[0] / natural[0], size[1] / natural[1]))
     units = {}
     for columns in range(1, cards + 1):
         width, height = _extent((0, _LOWEST_BOARD), cards, columns, hint_rows)
-        units[columns] = min(growth, size[0] / width, size[1] / (height + 3 * legend.ROW))
+        units[columns] = min(growth, size[0] / width, size[1] / (height + _LEGEND))
     unit = max(units.values())
     rows = _legend(settings, size[0], unit)
     foot = (legend.ROW * len(rows) + HINT_ROW * hint_rows + MARGIN) * unit

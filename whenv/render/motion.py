@@ -70,20 +70,21 @@ def announce(now: Snapshot) -> Clip:
 
 def step_clips(before: Snapshot, after: Snapshot, simulation: Simulation, lane: int) -> list[Clip]:
     """The step that the lane has just taken."""
-    scene = replace(still(before), trace=())
+    scene, cost = replace(still(before), trace=()), after.spent - before.spent
     if before.single_moves:
         clips = [_single_move(scene, after)]
     elif after.served == before.served:
         return [_grow(still(after))]
     else:
-        scene = replace(scene, chain=places(after.floor, after.last))
+        caption = f"Box {scene.wanted} is requested · this chain costs {cost:,}"
+        scene = replace(scene, chain=places(after.floor, after.last), caption=caption)
         clips = [_grow(scene)] if len(after.last) > len(before.draft) else []
         if after.floor.motion == "slide" and len(after.last) > 1:
             clips.append(_slide(scene, simulation.last_moves(lane)))
         elif len(after.last) > 1:
             clips.append(_carry(scene, after.last))
     if after.served > before.served:
-        caption = f"Box {scene.wanted} is served, at cost {after.spent - before.spent:,}"
+        caption = f"Box {scene.wanted} is served, at cost {cost:,}"
         trace = () if after.single_moves else scene.chain
         done = Scene(after, after.where, caption, scene.wanted, scene.access, trace=trace)
         clips.append(Clip(_REST, lambda _: done))

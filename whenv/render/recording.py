@@ -78,5 +78,6 @@ def _encode(frames: Iterable[pygame.Surface], size: tuple[int, int], path: Path)
             complaints.seek(0)
             reason = " ".join(complaints.read().split())[-300:] or f"status {encoder.returncode}"
             raise WhenvError(
-                f"ffmpeg could not write the video ({reason}): check the free disk space, or write a .png"
+                f"ffmpeg could not write the video ({reason}): "
+                "check the free disk space, or write a .png"
             )

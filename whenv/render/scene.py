@@ -15,8 +15,6 @@ from whenv.types import Array
 SLOWEST, FASTEST = 1 / 8, 1024
 """The range of `Look.speed`."""
 
-_OVERHANG = 0.6  # How far off the floor the control point of an arc may lie, in cells.
-
 
 class Label(NamedTuple):
     """Who plays a lane."""
@@ -88,9 +86,10 @@ def arc(floor: Floor, start: complex, end: complex, share: Any) -> Any:
     """
     line = end - start
     control = start + line / 2 + line * 1j * max(0.17, 0.42 / max(abs(line), 1))
+    overhang = 0.4 + 0.025 * max(floor.width, floor.height)  # More would run into the text.
     control = complex(
-        min(max(control.real, -_OVERHANG), floor.width - 1 + _OVERHANG),
-        min(max(control.imag, -_OVERHANG), floor.height - 1 + _OVERHANG),
+        min(max(control.real, -overhang), floor.width - 1 + overhang),
+        min(max(control.imag, -overhang), floor.height - 1 + overhang),
     )
     rest = 1 - share
     return rest * rest * start + 2 * rest * share * control + share * share * end

@@ -16,7 +16,7 @@ def text(
     words: str, size: float, colour: Colour, bold: bool = False, room: int | None = None
 ) -> pygame.Surface:
     """One line of text, cut in the middle if it is wider than `room`."""
-    font = _living_font(max(4, round(size)), bold)
+    font = _living_font(max(4, int(size + 0.2)), bold)
     words = printable(words)
     shown, kept = words, min(len(words) // 2, _LONGEST)
     while room is not None and kept >= 0 and (len(shown) > _LONGEST or font.size(shown)[0] > room):

@@ -46,7 +46,7 @@ def box(shade: int, side: int, name: str = "", type_size: int = 0) -> pygame.Sur
 def id_size(side: int, boxes: int) -> int:
     """The type size at which every id fits on its box, or 0 if that could not be read."""
     digit_width = 0.64
-    size = int(min(0.36 * side + 1, (0.86 * side - 2) / (digit_width * len(str(boxes - 1)))))
+    size = int(min(0.22 * side + 4.5, (0.86 * side - 2) / (digit_width * len(str(boxes - 1)))))
     return size if size >= _SMALLEST_ID else 0
 
 

@@ -30,8 +30,8 @@ class Viewer:
         needed = 3 * simulation.lanes * painter.size[0] * painter.size[1]
         if needed > MAX_STATE_BYTES:
             raise WhenvError(
-                f"frames of {simulation.lanes:,} lanes need {needed / 2**30:.1f} GiB, and the limit "
-                f"is {MAX_STATE_BYTES // 2**30} GiB: render an env with fewer lanes"
+                f"frames of {simulation.lanes:,} lanes need {needed / 2**30:.1f} GiB, and the "
+                f"limit is {MAX_STATE_BYTES // 2**30} GiB: render an env with fewer lanes"
             )
         return [
             as_array(painter.paint([still(Snapshot.of(simulation, lane))], [own], overlay))
