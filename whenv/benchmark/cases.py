@@ -11,6 +11,7 @@ import numpy as np
 from whenv.benchmark.names import labelled, listed, name_of, named
 from whenv.envs.registry import IDS, full_id, short_name
 from whenv.errors import WhenvError, unknown_name
+from whenv.logs import OrderLog
 from whenv.simulation.settings import Settings
 from whenv.simulation.simulation import Episode, Simulation
 from whenv.workloads import Replay, Workload, as_workload
@@ -23,6 +24,7 @@ class Case:
     env: str
     workload: str
     settings: Settings
+    assumed: tuple[str, ...]  # In reading its log, unless the caller read that and so knows.
 
     def draw(self, seed: int) -> Episode:
         """What `env.reset(seed=seed)` would start."""
@@ -52,6 +54,7 @@ class Case:
 
     def notes(self) -> Iterator[str]:
         """Where a log is not played as the user may think."""
+        yield from (f"{self.workload}: {note}" for note in self.assumed)
         replay, boxes = self.settings.workload, self.settings.boxes
         if isinstance(replay, Replay) and (share := replay.left_out(boxes)):
             yield (
@@ -73,19 +76,20 @@ def make_cases(envs: Any, workloads: Any, arguments: dict[str, Any]) -> list[Cas
     ids = dict.fromkeys(map(full_id, listed("envs", envs)))
     loaded = named(_load(name, spec) for name, spec in labelled("workloads", workloads))
     return [
-        Case(env, name, _settings(env, workload, given))
+        Case(env, name, _settings(env, workload, given), assumed)
         for env in ids
-        for name, workload in loaded.items()
+        for name, (workload, assumed) in loaded.items()
     ]
 
 
-def _load(name: str | None, spec: Any) -> tuple[str, Workload]:
+def _load(name: str | None, spec: Any) -> tuple[str, tuple[Workload, tuple[str, ...]]]:
     workload = as_workload(spec)
     if not isinstance(workload, Replay):
-        return name or name_of(spec), workload
+        return name or name_of(spec), (workload, ())
     start, stop = workload.part
     part = "" if (start, stop) == (0, 1) else f" [{start:g}, {stop:g}]"
-    return name or workload.log.name + part, workload
+    assumed = () if isinstance(spec, Replay | OrderLog) else workload.log.notes
+    return name or workload.log.name + part, (workload, assumed)
 
 
 def _settings(env: str, workload: Workload, arguments: dict[str, Any]) -> Settings:

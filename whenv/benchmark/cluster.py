@@ -1,5 +1,6 @@
 """Playing tasks on a Dask cluster."""
 
+import re
 import time
 import warnings
 from collections.abc import Iterable
@@ -41,12 +42,15 @@ def on_cluster(tasks: Iterable[Task], parcel: Parcel, address: str) -> Outcomes:
 
 
 def _connect(address: str) -> Any:
+    if not re.fullmatch(r"\S+:\d{1,5}", str(address)):
+        raise WhenvError(f"{address!r} is not a scheduler's address: give tcp://HOST:PORT")
     try:
-        from distributed import Client
+        import distributed
     except ImportError:
         raise WhenvError("a cluster needs Dask: pip install 'whenv[cluster]'") from None
+    client: Any = distributed.Client
     try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        return client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, AssertionError) as error:
         raise WhenvError(
             f"cannot reach a Dask scheduler at {address} ({error}): start one with "

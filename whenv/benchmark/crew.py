@@ -15,7 +15,7 @@ import weakref
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, cast
 
 from whenv.benchmark.entrants import Parcel
 from whenv.benchmark.episodes import Key, Outcome, Refusal, Task
@@ -37,19 +37,15 @@ class Crew:
         return Crew, (self._parcel,)  # On another machine it starts processes of its own.
 
     def perform(self, task: Task) -> Outcome:
-        process = self._hire()
-        assert process.stdin
-        assert process.stdout
+        """A process may be killed from outside, so only a second death is the policy's fault."""
         spec = None if task.key.policy is None else self._parcel.specs[task.key.policy]
-        try:
-            pickle.dump((task, spec), process.stdin)
-            process.stdin.flush()
-            outcome: Outcome = pickle.load(process.stdout)
-        except (EOFError, OSError, pickle.UnpicklingError):
+        for _ in range(2):
+            process = self._hire()
+            if outcome := _ask(process, (task, spec)):
+                self._idle.append(process)
+                return outcome
             _dismiss(process)
-            return Refusal(f"its process died with exit status {process.returncode}")
-        self._idle.append(process)
-        return outcome
+        return Refusal(f"its process died with exit status {process.returncode}")
 
     def close(self) -> None:
         with self._lock:
@@ -107,7 +103,20 @@ def as_finished(
             yield running.pop(future), future.result()
 
 
+def _ask(process: subprocess.Popen[bytes], order: tuple[Task, bytes | None]) -> Outcome | None:
+    """The process's answer, or None if it dies."""
+    orders, answers = cast(BinaryIO, process.stdin), cast(BinaryIO, process.stdout)
+    try:
+        pickle.dump(order, orders)
+        orders.flush()
+        return cast(Outcome, pickle.load(answers))
+    except (EOFError, OSError, pickle.UnpicklingError):
+        return None
+
+
 def _dismiss(process: subprocess.Popen[bytes]) -> None:
     process.kill()
-    with contextlib.suppress(OSError), process:  # Closes its pipes and waits for it.
-        pass
+    process.wait()
+    for pipe in filter(None, (process.stdin, process.stdout)):
+        with contextlib.suppress(OSError):
+            pipe.close()

@@ -5,7 +5,7 @@ import hashlib
 import inspect
 import os
 import pickle
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,11 +15,13 @@ import numpy as np
 
 from whenv.benchmark.names import labelled, name_of, named
 from whenv.benchmark.rows import REFERENCE
-from whenv.benchmark.sources import agent_files, module_files
+from whenv.benchmark.sources import agent_files, is_users, module_files
 from whenv.errors import WhenvError
 from whenv.policies.make import BUILT_IN, find_factory
 
 DEFAULT_POLICIES = tuple(name for name in BUILT_IN if not name.startswith(f"{REFERENCE}-"))
+
+_PLAIN = str | bytes | int | float | np.generic | Path | None
 
 
 class Parcel(NamedTuple):
@@ -52,21 +54,21 @@ class Entrant:
             return {}
         if self.path:
             return agent_files(self.path)
-        parts = list(_parts(find_factory(self.spec)))
-        modules = {getattr(part, "__module__", None) or "" for part in parts}
+        parts = _parts(find_factory(self.spec), {})
+        modules = {str(getattr(part, "__module__", "")) for part in parts}
         if isinstance(self.spec, str):
             modules.add(self.spec.partition(":")[0])
         return module_files(modules)
 
     def digest(self) -> str:
-        """A hash of its files and, for a factory, of the plain values bound to it."""
+        """A hash of its files and, for a factory, of its code and the values that it holds."""
         digest = hashlib.sha256()
         for content in self.files.values():
             digest.update(hashlib.sha256(content).digest())
-        for part in _parts(self.spec):
+        for part in _parts(self.spec, {}):
             if isinstance(part, np.ndarray) and part.dtype != object:
                 digest.update(part.tobytes())
-            elif isinstance(part, str | bytes | int | float | np.generic | os.PathLike):
+            elif isinstance(part, _PLAIN):
                 digest.update(repr(part).encode())
             else:
                 digest.update(getattr(part, "__qualname__", type(part).__qualname__).encode())
@@ -105,23 +107,35 @@ def pack(entrants: Mapping[str, Entrant], *, with_files: bool) -> Parcel:
     return parcel
 
 
-def _parts(value: Any, depth: int = 4) -> Iterator[Any]:
-    """A factory and what is bound to it: arguments, closure, globals and attributes."""
+def _parts(value: Any, seen: dict[int, Any]) -> Iterator[Any]:
+    """A factory and all that it holds. A pickle would say the same, but differently in each run."""
     yield value
-    inner: list[Any] = []
+    if not isinstance(value, _PLAIN) and id(value) not in seen:
+        seen[id(value)] = value
+        for each in _held_by(value):
+            yield from _parts(each, seen)
+
+
+def _held_by(value: Any) -> Iterable[Any]:
+    """It stops at the objects of libraries, whose insides may change from run to run."""
     if isinstance(value, functools.partial):
-        inner = [value.func, *value.args, value.keywords]
-    elif inspect.ismethod(value):
-        inner = [value.__func__, value.__self__]
-    elif inspect.isfunction(value):
+        return value.func, *value.args, value.keywords
+    if isinstance(value, dict):
+        return [each for pair in value.items() for each in pair]
+    if isinstance(value, list | tuple):
+        return value
+    if inspect.ismethod(value):
+        return value.__func__, value.__self__
+    if inspect.iscode(value):
+        return value.co_code, *value.co_names, *value.co_consts
+    if inspect.ismodule(value) or not is_users(getattr(value, "__module__", None)):
+        return ()
+    if inspect.isfunction(value):
         bound = inspect.getclosurevars(value)
-        inner = [value.__code__.co_consts, value.__defaults__, value.__kwdefaults__]
-        inner += [*bound.nonlocals.values(), *(v for _, v in sorted(bound.globals.items()))]
-    elif isinstance(value, dict):
-        inner = [each for pair in value.items() for each in pair]
-    elif isinstance(value, list | tuple):
-        inner = list(value)
-    elif not (inspect.isclass(value) or inspect.ismodule(value)):
-        inner = list(getattr(value, "__dict__", {}).values())
-    for each in inner if depth else ():
-        yield from _parts(each, depth - 1)
+        used = dict(sorted({**bound.globals, **bound.nonlocals}.items()))
+        return value.__code__, value.__defaults__, value.__kwdefaults__, used
+    if inspect.isclass(value):
+        members = vars(value).items()
+        own = [each for name, each in members if callable(each) or not name.startswith("__")]
+        return *value.__bases__, *own
+    return type(value), *getattr(value, "__dict__", {}).values()

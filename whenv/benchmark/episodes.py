@@ -4,6 +4,7 @@ import time
 import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
@@ -16,8 +17,8 @@ from whenv.envs.single import WarehouseEnv
 from whenv.errors import UnsuitableFloorError, WhenvError
 from whenv.floors.floor import Floor
 from whenv.policies.followers import LinkFollower
-from whenv.policies.make import BUILT_IN, make_policy
-from whenv.policies.protocols import Policy
+from whenv.policies.make import BUILT_IN, find_factory, make_policy
+from whenv.policies.protocols import Factory, Policy
 from whenv.simulation.simulation import Episode
 from whenv.types import Array, Observation
 
@@ -61,6 +62,7 @@ class Refusal(NamedTuple):
 
 
 Outcome = Score | Refusal
+_Served = Iterator[tuple[float, int]]  # Each request's cost, and its illegal actions.
 
 
 def perform(task: Task, spec: Any) -> Outcome:
@@ -95,13 +97,15 @@ def _play(task: Task, spec: Any) -> Score:
     )
     env = cast(WarehouseEnv, made.unwrapped)
     env.action_space.seed(seed)
-    policy = make_policy(spec, env, seed)
+    built_in = isinstance(spec, str) and spec in BUILT_IN
+    factory: Any = partial(_PlanFirst, find_factory(spec)) if built_in else spec
+    policy = make_policy(factory, env, seed)
     # A list of requests ends with the episode, as a whole log does; a workload shows one more.
     given = requests if len(requests) == length else None
     options = {"placement": task.floor.cells(where), "requests": given}
     observation, _ = env.reset(seed=seed, options=options)
     if isinstance(policy, LinkFollower):
-        play = _by_chains(env, policy, trusted=isinstance(spec, str) and spec in BUILT_IN)
+        play = _by_chains(env, policy, trusted=built_in)
     else:
         play = _by_steps(env, policy, observation)
 
@@ -118,8 +122,20 @@ def _play(task: Task, spec: Any) -> Score:
     return Score(length, total, illegal, length - env.served, seconds, offline, _curve(costs))
 
 
-def _by_chains(env: WarehouseEnv, policy: LinkFollower, trusted: bool) -> Iterator[tuple[int, int]]:
-    """Each request's cost and illegal actions, with whole chains handed to the rules."""
+class _PlanFirst:
+    """A built-in policy that has both forms, without `predict`: `plan` is the same but faster."""
+
+    def __init__(self, factory: Factory, env: WarehouseEnv) -> None:
+        self._policy = factory(env)
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "predict" and hasattr(self._policy, "plan"):
+            raise AttributeError(name)
+        return getattr(self._policy, name)
+
+
+def _by_chains(env: WarehouseEnv, policy: LinkFollower, trusted: bool) -> _Served:
+    """Hand whole chains to the rules. Only a trusted policy sees the state without a copy."""
     simulation = env.simulation
     live = {key: plane[0] for key, plane in simulation.planes.items()}
     for _ in env.instance.requests:
@@ -127,10 +143,8 @@ def _by_chains(env: WarehouseEnv, policy: LinkFollower, trusted: bool) -> Iterat
         yield simulation.serve(policy.chain(seen)), 0
 
 
-def _by_steps(
-    env: WarehouseEnv, policy: Policy, observation: Observation
-) -> Iterator[tuple[float, int]]:
-    """The same, in the plain loop of `predict` and `step`."""
+def _by_steps(env: WarehouseEnv, policy: Policy, observation: Observation) -> _Served:
+    """The plain loop of `predict` and `step`."""
     state, start, over = None, True, False
     cost, illegal = 0.0, 0
     while not over:

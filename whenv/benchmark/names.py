@@ -11,9 +11,8 @@ from whenv.errors import WhenvError
 
 def listed(what: str, given: Any) -> list[Any]:
     """One thing or several, as a list in which no string comes twice."""
-    several = isinstance(given, list | tuple | set | frozenset)
     specs: list[Any] = []
-    for spec in given if several else [given]:
+    for spec in given if isinstance(given, list | tuple) else [given]:
         if not (isinstance(spec, str) and spec in [s for s in specs if isinstance(s, str)]):
             specs.append(spec)
     if not specs:

@@ -3,6 +3,7 @@
 import io
 import itertools
 import math
+import statistics
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -33,6 +34,7 @@ _STYLE: dict[Any, Any] = {
 _BOUND: dict[str, Any] = {"color": "black", "linestyle": (0, (4, 2)), "linewidth": 0.9}
 _PANEL_WIDTH = 3.5  # Inches: one column of a paper.
 _LONGEST_NAME = 28
+_OUTLIER = 3  # Times the median cost of a panel.
 
 
 def images(draw: Callable[[list[Row]], Figure], rows: list[Row]) -> list[bytes]:
@@ -52,23 +54,20 @@ def cost(rows: list[Row]) -> Figure:
     figure, panels = _panels(rows, height=0.85 + 0.19 * len(looks))
     legend: dict[str, Any] = {}
     for axes, group in panels:
-        ends = [row["ci95"] or [row["cost_per_request"]] * 2 for row in group]
-        for place, (row, (low, high)) in enumerate(zip(group, ends, strict=True)):
-            mean, colour = row["cost_per_request"], looks[row["policy"]][0]
-            hatch = "////" if row["offline"] else None
-            axes.barh(place, mean, 0.72, color=colour, alpha=0.75, hatch=hatch, edgecolor="white")
-            if row["ci95"]:
+        edge = 1.22 * max(_high(row) for row in _on_scale(group)) or 1
+        for place, row in enumerate(group):
+            _bar(axes, place, row, looks[row["policy"]][0], edge)
+            if row["ci95"] and row["cost_per_request"] < edge:
+                mean = row["cost_per_request"]
                 legend["95% interval"] = axes.errorbar(
-                    mean, place, xerr=(high - low) / 2, fmt="none", color="black", capsize=2, lw=0.8
+                    mean, place, xerr=_high(row) - mean, fmt="none", color="k", capsize=2, lw=0.8
                 )
-            text = f"{mean:,.{2 if mean < 10 else 1}f}"
-            axes.annotate(text, (high, place), (3, 0), textcoords="offset points", va="center")
         if (bound := group[0]["bound_per_request"]) is not None:
             legend["lower bound"] = axes.axvline(bound, **_BOUND)
         axes.set_yticks(range(len(group)), [_short(label(row)) for row in group])
         axes.tick_params(axis="y", length=0)
         axes.set_ylim(len(group) - 0.4, -0.6)
-        axes.set_xlim(0, 1.18 * max(high for _, high in ends) or 1)
+        axes.set_xlim(0, edge)
         axes.set_xlabel("cost per request")
         axes.grid(axis="x")
     _legend(figure, legend)
@@ -81,7 +80,8 @@ def cost_over_time(rows: list[Row]) -> Figure:
     figure, panels = _panels(rows, height=2.5)
     legend: dict[str, Any] = {}
     for axes, group in panels:
-        for number, row in enumerate(group):
+        shown = _on_scale(group)
+        for number, row in enumerate(shown):
             curve, (colour, marker) = row["cost_over_time"], looks[row["policy"]]
             (legend[label(row)],) = axes.plot(
                 np.linspace(0, row["requests"], len(curve) + 1)[1:],
@@ -98,7 +98,10 @@ def cost_over_time(rows: list[Row]) -> Figure:
             (legend["lower bound"],) = axes.plot(
                 group[0]["requests"], bound, "k_", markersize=9, markeredgewidth=1.5, clip_on=False
             )
-        _fit_costs(axes, group)
+        if beyond := [f"{_short(label(row))} {_figure(row)}" for row in group if row not in shown]:
+            text = "\n".join(f"↑ {each}" for each in beyond)
+            axes.margins(y=0.1 + 0.1 * len(beyond))
+            axes.text(1, 1, text, transform=axes.transAxes, ha="right", va="top", color="#555555")
         axes.set_xlim(0, group[0]["requests"])
         axes.locator_params(axis="x", nbins=5, integer=True)
         axes.xaxis.set_major_formatter("{x:,.0f}")
@@ -108,15 +111,30 @@ def cost_over_time(rows: list[Row]) -> Figure:
     return figure
 
 
-def _fit_costs(axes: Axes, group: list[Row]) -> None:
-    """From zero, or on a log scale where one dear policy would flatten all the others."""
-    costs = [row["cost_per_request"] for row in group]
-    if min(costs) > 0 and max(costs) > 4 * min(costs):
-        axes.set_yscale("log", subs=[2, 5])
-        axes.yaxis.set_major_formatter("{x:,g}")
-        axes.yaxis.set_minor_formatter("{x:,g}")
+def _bar(axes: Axes, place: int, row: Row, colour: str, edge: float) -> None:
+    """A bar with its figure. One that would pass the `edge` ends in an arrow there."""
+    mean, hatch = row["cost_per_request"], "////" if row["offline"] else None
+    axes.barh(place, mean, 0.72, color=colour, alpha=0.75, hatch=hatch, edgecolor="white")
+    where: dict[str, Any] = {"textcoords": "offset points", "va": "center_baseline"}
+    if mean < edge:
+        axes.annotate(_figure(row), (min(_high(row), edge), place), (3, 0), **where)
     else:
-        axes.set_ylim(bottom=0)
+        axes.annotate(f"{_figure(row)} →", (edge, place), (-2, 0), ha="right", **where)
+
+
+def _on_scale(group: list[Row]) -> list[Row]:
+    """All but the policies so dear, as `random` is, that they would flatten the others."""
+    usual = statistics.median(row["cost_per_request"] for row in group)
+    return [row for row in group if row["cost_per_request"] <= _OUTLIER * usual]
+
+
+def _high(row: Row) -> float:
+    return row["ci95"][1] if row["ci95"] else row["cost_per_request"]
+
+
+def _figure(row: Row) -> str:
+    mean = row["cost_per_request"]
+    return f"{mean:,.{2 if mean < 10 else 1}f}"
 
 
 def _panels(rows: list[Row], height: float) -> tuple[Figure, list[tuple[Axes, list[Row]]]]:

@@ -77,7 +77,7 @@ def bench(
         folder = Folder(out, version("whenv"), {"settings": settings, "sha256": digests})
     scores = folder.recover() if folder else {}
     total = len(cases) * len(all_seeds) * (len(entrants) + 1)
-    notes = [note for case in cases for note in case.notes()]
+    notes = list(dict.fromkeys(note for case in cases for note in case.notes()))
     tell(notes)
     if scores:
         tell([f"resuming {out}: {len(scores):,} of {total:,} episodes and bounds are done"])

@@ -47,15 +47,22 @@ def module_files(modules: Iterable[str]) -> dict[str, bytes]:
     return dict(sorted(files.items()))
 
 
+def is_users(module: str | None) -> bool:
+    """Whether an imported module is the user's own, as a script or a notebook is."""
+    source = getattr(sys.modules.get(module or ""), "__file__", None)
+    if not module or not source:
+        return module == "__main__"
+    installed = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+    return module.split(".")[0] not in _OURS and not any(
+        map(Path(source).is_relative_to, installed)
+    )
+
+
 def _locate(module: str) -> tuple[Path, str] | None:
     """The folder from which a module of the user's was imported, and its top name there."""
-    source = getattr(sys.modules.get(module), "__file__", None)
-    if not source:
+    if not is_users(module) or not (source := getattr(sys.modules[module], "__file__", None)):
         return None
     file = Path(source).absolute()
-    installed = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    if any(file.is_relative_to(place) for place in installed) or module.split(".")[0] in _OURS:
-        return None
     top = [file, *file.parents][module.count(".") + (file.stem == "__init__")]
     return top.parent, top.stem
 
