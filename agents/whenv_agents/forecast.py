@@ -1,0 +1,56 @@
+"""How soon each box will be wanted, as far as the observations so far can tell."""
+
+import numpy as np
+
+from whenv.jit import kernel
+from whenv.rules.tables import NONE
+from whenv.types import Array, Observation
+from whenv_agents.memory import SIGNS, describe_all, new_memory, remember
+from whenv_agents.network import Network, Weights
+
+HORIZONS = (1 / 16, 1 / 4, 1.0, 3.0)
+"""In requests per box."""
+
+
+def soonness(waits: Array, boxes: int) -> Array:
+    """`[horizon, box]`: 1 for a box that is wanted at once, falling to 0 as its wait grows."""
+    values: Array = np.exp(-waits / (boxes * np.array(HORIZONS)[:, None])).astype(np.float32)
+    return values
+
+
+class Forecast:
+    """The expected `soonness` of every box. It follows one episode, request by request."""
+
+    def __init__(self, weights: Weights, boxes: int, lookahead: int) -> None:
+        self._network = Network(weights, "forecaster", boxes)
+        self._memory = new_memory(boxes)
+        self._signs = np.empty((SIGNS, boxes), np.float32)
+        self._after = soonness(np.arange(lookahead + 1), boxes)
+        self._seen = b""
+
+    def __call__(self, observation: Observation, origin: int) -> Array:
+        grid, age, shown = (
+            observation["grid"].ravel(),
+            observation["age"].ravel(),
+            observation["request"],
+        )
+        heat = observation["heat"].reshape(-1, len(grid))
+        seen = age.tobytes() + shown[0].tobytes()
+        if seen != self._seen:  # Being asked twice is not two requests.
+            self._seen = seen
+            remember(self._memory, age, heat, int(shown[0, 0]), origin)
+        describe_all(self._memory, grid, age, heat, self._signs)
+        values = self._network(self._signs)
+        _conclude(values, shown, self._after)
+        return values
+
+
+@kernel
+def _conclude(values: Array, shown: Array, after: Array) -> None:
+    """Turn logits into soonness. The boxes in the lookahead are known; all others wait it out."""
+    for horizon, row in enumerate(values):
+        for box in range(len(row)):
+            row[box] = after[horizon, -1] / (np.float32(1) + np.exp(-row[box]))
+        for ahead in range(len(shown) - 1, 0, -1):
+            if shown[ahead, 0] != NONE:
+                row[shown[ahead, 0]] = after[horizon, ahead]

@@ -1,0 +1,155 @@
+"""What an agent remembers of an episode's requests, and the signs that it reads from them.
+
+Every sign lies between 0 and 1, and means the same on every floor.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from whenv.jit import inlined, kernel
+from whenv.rules.tables import NONE
+from whenv.types import Array
+
+BOX_SIGNS = 15
+SIGNS = 2 * BOX_SIGNS + 2
+"""A box's own signs, the mean signs of the boxes that were requested lately, and two clocks."""
+
+_VISITS = 16  # Earlier requests of a box that are searched for the company it keeps,
+_REACH = 8  # each this far to either side.
+_FADING = (0.7, 0.88)  # The share of `follows` and of `company` that outlasts a request.
+
+_BOX = np.dtype(
+    [
+        ("last", np.int64),  # when it was last requested
+        ("gap", np.float32),  # between its last two requests
+        ("usual", np.float32),  # a running mean of its gaps
+        ("erratic", np.float32),  # and of their relative distance from it
+        ("follows", np.float32),  # how often it came after the boxes just requested
+        ("company", np.float32),  # or near them, before or after
+    ],
+    align=True,
+)
+_REQUEST = np.dtype([("box", np.int64), ("before", np.int64)], align=True)
+
+
+class Memory(NamedTuple):
+    boxes: Array  # _BOX
+    history: Array  # a ring of _REQUEST; `before` is the same box's `last`
+    typical: Array  # the running mean of the requested boxes' signs
+    mean_heat: Array  # [scale]
+    scratch: Array  # [sign, 1]
+    time: Array  # one number: the requests seen
+
+
+def new_memory(boxes: int) -> Memory:
+    memory = Memory(
+        boxes=np.zeros(boxes, _BOX),
+        history=np.zeros(4096 + 16 * boxes, _REQUEST),
+        typical=np.zeros(BOX_SIGNS, np.float32),
+        mean_heat=np.zeros(3, np.float32),
+        scratch=np.zeros((SIGNS, 1), np.float32),
+        time=np.zeros(1, np.int64),
+    )
+    memory.boxes["last"] = NONE
+    return memory
+
+
+@kernel
+def remember(memory: Memory, age: Array, heat: Array, box: int, cell: int) -> None:
+    """Take in that `box`, on `cell`, is wanted now. The planes are flat, as in `rules.state`."""
+    boxes, now = memory.boxes, memory.time[0]
+    for scale in range(len(heat)):
+        memory.mean_heat[scale] = _total(heat[scale]) / len(boxes)
+    describe(memory, age, heat, box, cell, memory.scratch, 0)
+    rate = 1 / (8 + min(now, 200 + len(boxes)))
+    for sign in range(BOX_SIGNS):
+        memory.typical[sign] += rate * (memory.scratch[sign, 0] - memory.typical[sign])
+
+    one = boxes[box]
+    if one.last != NONE:
+        one.gap = now - one.last
+        if one.usual == 0:
+            one.usual, one.erratic = one.gap, 0.5
+        else:
+            one.erratic += 0.4 * (abs(one.gap - one.usual) / (one.gap + one.usual) - one.erratic)
+            one.usual += 0.3 * (one.gap - one.usual)
+    _recall_company(memory, one.last)
+    entry = memory.history[now % len(memory.history)]
+    entry.box, entry.before, one.last = box, one.last, now
+    memory.time[0] += 1
+
+
+@inlined
+def _total(values: Array) -> float:
+    total = 0.0
+    for value in values:
+        total += value
+    return total
+
+
+@inlined
+def _recall_company(memory: Memory, visit: int) -> None:
+    """Credit the boxes that were wanted around the earlier requests of the one wanted now."""
+    boxes, history, now = memory.boxes, memory.history, memory.time[0]
+    for one in boxes:  # Both end at 0, short of the denormal numbers, which are slow.
+        one.follows = one.follows * _FADING[0] if one.follows > 1e-6 else 0
+        one.company = one.company * _FADING[1] if one.company > 1e-6 else 0
+    oldest, visits, time = max(0, now - len(history)), 0, visit
+    while time >= oldest and visits < _VISITS:
+        visits, time = visits + 1, history[time % len(history)].before
+    for _ in range(visits):
+        for time in range(max(oldest, visit - _REACH), min(now, visit + _REACH + 1)):
+            if time != visit:
+                near = boxes[history[time % len(history)].box]
+                weight = 1 / ((visits + 1) * (1 + abs(time - visit)))
+                near.company += weight
+                near.follows += weight * (time > visit)
+        visit = history[visit % len(history)].before
+
+
+@inlined
+def _share(part: float, rest: float) -> float:
+    return part / (part + rest)
+
+
+@kernel
+def describe(
+    memory: Memory, age: Array, heat: Array, box: int, cell: int, out: Array, column: int
+) -> None:
+    """Write the signs of `box`, on `cell`, to a column of `out`."""
+    one, count, seen = memory.boxes[box], len(memory.boxes), heat[-1, cell] > 0
+    # The age of a box that was never requested holds its id, which means nothing.
+    since = age[cell] + 1 if seen else memory.time[0] + 1
+    chance = (heat[-1, cell] + 0.3) / ((memory.mean_heat[-1] + 0.3) * count)
+    timed = one.gap > 0
+    signs = (
+        1.0 * seen,
+        _share(count, since),
+        _share(5, since),
+        _share(heat[0, cell], memory.mean_heat[0] + 0.01),
+        _share(heat[1, cell], memory.mean_heat[1] + 0.01),
+        _share(heat[2, cell], memory.mean_heat[2] + 0.01),
+        _share(heat[2, cell], 4),
+        timed * _share(count, one.gap),
+        timed * _share(count, one.usual),
+        timed * (1.0 - one.erratic),
+        timed * _share(0.05 * one.gap + 0.5, abs(one.gap - since)),
+        timed * (one.gap >= since) * _share(0.25 * count, abs(one.gap - since)),
+        _share(one.follows, 0.2),
+        _share(one.company, 0.5),
+        _share(one.company, 30 * chance),
+    )
+    for sign in range(BOX_SIGNS):
+        out[sign, column] = signs[sign]
+        out[BOX_SIGNS + sign, column] = memory.typical[sign]
+    out[-2, column] = _share(memory.time[0], 2 * count)
+    out[-1, column] = _share(count, 300)
+
+
+@kernel
+def describe_all(memory: Memory, grid: Array, age: Array, heat: Array, out: Array) -> None:
+    """Write the signs of every box to the column of its id."""
+    for cell, box in enumerate(grid):
+        if box >= 0:
+            describe(memory, age, heat, np.int64(box), cell, out, np.int64(box))

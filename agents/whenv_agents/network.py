@@ -1,0 +1,53 @@
+"""A small dense network that runs without torch."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from whenv.jit import kernel
+from whenv.types import Array
+
+Weights = Mapping[str, Array]
+"""Float32 arrays under torch's names, such as `scorer.0.weight`."""
+
+LAYERS = (0, 2, 4)
+"""The places of the linear layers in the `torch.nn.Sequential`, with a ReLU between each two."""
+
+
+class Network:
+    """Maps `[input, column]` to `[output, column]`. Its next call overwrites the result."""
+
+    def __init__(self, weights: Weights, name: str, columns: int) -> None:
+        # These share the memory of `weights`, so they follow a torch network as it learns.
+        self._layers = tuple(
+            (weight, weights[f"{name}.{layer}.bias"], np.empty((len(weight), columns), np.float32))
+            for layer in LAYERS
+            for weight in [weights[f"{name}.{layer}.weight"]]
+        )
+
+    def __call__(self, inputs: Array) -> Array:
+        _forward(self._layers, inputs)
+        return self._layers[-1][-1]
+
+
+@kernel
+def _forward(layers: tuple[tuple[Array, Array, Array], ...], inputs: Array) -> None:
+    for index, (weight, bias, outputs) in enumerate(layers):
+        for unit in range(len(bias)):
+            _weigh(weight[unit], bias[unit], inputs, outputs[unit])
+        if index < len(layers) - 1:
+            for row in outputs:
+                for column in range(len(row)):
+                    row[column] = row[column] if row[column] > 0 else np.float32(0)
+        inputs = outputs
+
+
+@kernel
+def _weigh(weights: Array, bias: np.float32, inputs: Array, out: Array) -> None:
+    """Four inputs a pass, which quarters the stores. Every layer takes a multiple of four."""
+    out[:] = bias
+    for i in range(0, len(weights), 4):
+        a, b, c, d = inputs[i], inputs[i + 1], inputs[i + 2], inputs[i + 3]
+        wa, wb, wc, wd = weights[i], weights[i + 1], weights[i + 2], weights[i + 3]
+        for k in range(len(out)):
+            out[k] += (wa * a[k] + wb * b[k]) + (wc * c[k] + wd * d[k])

@@ -1,0 +1,81 @@
+"""Examples for the forecaster: a box's signs at some moment, and how soon it was then wanted.
+
+Neither depends on where the boxes stand, so the requests are served by plain exchanges.
+"""
+
+import dataclasses
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from whenv.floors.floor import Floor
+from whenv.instances import next_requests
+from whenv.jit import kernel
+from whenv.rules import play
+from whenv.rules.state import State
+from whenv.rules.tables import Tables
+from whenv.simulation.settings import Settings
+from whenv.simulation.simulation import Simulation
+from whenv.types import Array
+from whenv_agents.forecast import HORIZONS, soonness
+from whenv_agents.memory import SIGNS, Memory, describe, new_memory, remember
+
+
+class Lessons:
+    """Draws episodes with the demand, the boxes and the access points of some settings."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._length, boxes = settings.requests, settings.boxes
+        side = math.isqrt(boxes) + 1
+        self._simulation = Simulation(
+            dataclasses.replace(
+                settings,
+                floor=Floor("attic", "swap", (side, side)),
+                single_moves=False,
+                # The requests after the episode only tell how long its last boxes had to wait.
+                requests=self._length + int(4 * HORIZONS[-1] * boxes),
+            )
+        )
+
+    def draw(self, rng: Generator, count: int) -> tuple[Array, Array]:
+        """`[example, sign]` and `[example, horizon]`, all from one episode."""
+        simulation, boxes = self._simulation, self._simulation.settings.boxes
+        simulation.start(0, simulation.draw(rng))
+        wanted = simulation.instance(0).requests[:, 0]
+        # A log that runs out says nothing of the boxes that were still waiting.
+        stop = min(self._length, max(len(wanted) - 2 * boxes, len(wanted) // 2, 1))
+        times = np.sort(rng.integers(stop, size=count))
+        # Chains mostly move boxes that were wanted not long ago, so half the examples are those.
+        lately = wanted[np.maximum(0, times - rng.geometric(1 / (1 + boxes / 4), count))]
+        chosen = np.where(rng.random(count) < 0.5, lately, rng.integers(boxes, size=count))
+        signs, waits = np.empty((SIGNS, count), np.float32), np.empty(count)
+        lane = simulation.tables, simulation.state, simulation.terms, new_memory(boxes)
+        _record(*lane, *next_requests(wanted, boxes), times, chosen, signs, waits)
+        return signs.T, soonness(waits, boxes).T
+
+
+@kernel
+def _record(
+    floor: Tables,
+    state: State,
+    terms: play.Terms,
+    memory: Memory,
+    upcoming: Array,
+    after: Array,
+    times: Array,
+    chosen: Array,
+    signs: Array,
+    waits: Array,
+) -> None:
+    age, heat, where, now = state.age[0], state.heat[0], state.where[0], -1
+    for example, box in enumerate(chosen):
+        while now < times[example]:
+            if now >= 0:
+                play.step(floor, state, terms, np.int64(0), len(floor.ground))
+            now += 1
+            wanted = np.int64(state.shown[0, 0, 0])
+            remember(memory, age, heat, wanted, np.int64(where[wanted]))
+            upcoming[wanted] = after[now]
+        describe(memory, age, heat, box, np.int64(where[box]), signs, example)
+        waits[example] = upcoming[box] - now if upcoming[box] < len(after) else np.inf
