@@ -83,7 +83,7 @@ def header_score(names: Sequence[str], options: Options) -> int:
 
 def names_the_item(names: Sequence[str], options: Options) -> bool:
     """Whether one of these is the name of the item column."""
-    if options.item is None:
+    if options.item is None or str(options.item).isdecimal():
         return _usual(names, "item") is not None
     return bool(_named(names, str(options.item)))
 

@@ -18,7 +18,7 @@ from whenv.logs.records import read_json
 from whenv.logs.table import Table
 
 _CANDIDATES = "\t;|,"  # the comma last, as it is the likeliest to be part of a cell
-_JSON = re.compile(r'\s*(\[\s*)?\{\s*"|\s*\[\s*("|-?\d+\s*[,\]])')
+_JSON = re.compile(r'\s*(\[\s*)?\{\s*"|(\s*\[){1,2}\s*("|-?\d+\s*(,|\]\s*\n))')
 
 
 def read_text(stream: BinaryIO, options: Options) -> Table:

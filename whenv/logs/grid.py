@@ -21,7 +21,7 @@ SAMPLE = 1000
 """How many rows the layout is judged by."""
 _HEADER_WITHIN = 50
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}|.*\d:\d\d")
-_LIST_TITLES = ("items", "skus", "products", "articles")
+_LIST_TITLES = ("items", "skus", "products", "articles", "name", "code", "id")
 
 
 def read_grid(rows: Iterator[Row], options: Options) -> Table:
@@ -125,7 +125,7 @@ def _bare_layout(sample: Sequence[Row], options: Options) -> str:
     rows = [row for row in sample if filled(row)]
     wants_table = options.layout == "table" or options.named_columns
     if not wants_table and all(len(filled(row)) == 1 for row in rows):
-        _refuse_unknown_title([filled(row)[0] for row in rows])
+        _refuse_hidden_header([filled(row)[0] for row in rows], options)
         return "items"
     if not wants_table and _are_baskets(rows, options):
         return "baskets"
@@ -145,8 +145,17 @@ def _bare_layout(sample: Sequence[Row], options: Options) -> str:
     )
 
 
-def _refuse_unknown_title(lines: list[str]) -> None:
-    """A lone word above a list of codes is more likely its header than an item."""
+def _refuse_hidden_header(lines: list[str], options: Options) -> None:
+    """Lines are not taken as items if one seems to be a header that was not understood."""
+    for line in lines[:_HEADER_WITHIN]:
+        marked, words = re.split("[~^¦§\x01]", line), re.split(r"[\s:]+", line)
+        if (marked[1:] and names_the_item(marked, options)) or (
+            words[1:] and header_score(words, options) > 1 and not re.search(r"\d", line)
+        ):
+            raise WhenvError(
+                f"{shown(line)} looks like a header, but its columns cannot be told apart: give "
+                f"{option('separator')}, save the table as CSV, or give {option('layout', 'items')}"
+            )
     first, *rest = lines
     is_word = len(first) > 2 and not re.search(r"\d", first)
     above_codes = len(rest) >= 5 and all(re.search(r"\d", line) for line in rest)

@@ -35,7 +35,9 @@ _CLOCKS_WITHOUT_COLONS = {
     r"^(\S{8,})[ -](\d\d?)\.(\d\d)\.(\d\d)": r"\1 \2:\3:\4",
     r"^(\S{8,}) (\d\d?)[.h](\d\d)$": r"\1 \2:\3",
 }
-_SEPARATED_DATE = re.compile(r"(?<!\d)(\d{1,4})[-/. 年]+(\d\d?)[-/. 月]+(\d{1,4})(?![\d:])[.日]?")
+_SEPARATED_DATE = re.compile(
+    r"(?<![\d:])(\d{1,4})[-/. 年]+(\d\d?)[-/. 月]+(\d{1,4})(?![\d:])[.日]?"
+)
 _PACKED_DATE = re.compile(r"^(\d{8}|\d{6})(?![\d.,])")
 # dateutil reads UTC+1 as POSIX does, an hour behind; and it knows no [Europe/Paris].
 _ZONE_NOISE = re.compile(r"(?:UTC|GMT)(?=[-+]\d)|\[.*\]$|\(.*\)$")

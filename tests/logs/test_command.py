@@ -1,0 +1,67 @@
+"""`whenv log`, and the reading options that other commands share."""
+
+import json
+import sys
+
+import pytest
+
+from logs.samples import CLEAN, as_text
+from whenv.cli.app import main
+from whenv.cli.options import load_workload
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["whenv", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_the_summary_shows_what_was_understood(run, save):
+    status, out, _ = run("log", save(as_text(delimiter=";").encode("utf-16")))
+    lines = {" ".join(line.split()) for line in out.splitlines()}
+    assert status == 0
+    assert lines >= {"separator semicolon", "encoding utf-16", "item column SKU", "requests 6"}
+    assert lines >= {"items 5", "skipped 1", "return 1", "NA 2 33.3%"}
+
+
+def test_json_has_the_counts_and_notes_stay_off_standard_output(run, save):
+    _, out, err = run("log", save("Picks\n" + as_text()), "--json")
+    summary = json.loads(out)
+    assert (summary["requests"], summary["items"], summary["skipped"]) == (6, 5, 1)
+    assert "above the header" in err
+
+
+def test_list_prints_the_item_of_each_request(run, save):
+    assert run("log", save(as_text()), "--list")[1].splitlines() == CLEAN["requests"]
+
+
+def test_flags_reach_the_reader(run, save):
+    flags = ["--item-column", "2", "--header-row", "0", "--separator", "~"]
+    assert run("log", save("1~a\n2~b\n"), "--list", *flags)[1] == "a\nb\n"
+
+
+@pytest.mark.parametrize("flags", [[], ["--list"]])
+def test_item_names_are_shown_as_text(run, save, flags):
+    out = run("log", save('SKU\n[/bold]\n:smile:\n\x1b[31mred\n"a\nb"\n'), *flags)[1]
+    for name in ("[/bold]", ":smile:", r"\x1b[31mred", r"a\nb"):
+        assert name in out
+
+
+def test_bad_input_is_one_message_and_a_failure(run, save):
+    status, out, err = run("log", save("[/x],b\n1,2\n"))
+    assert (status, out, err.count("\n")) == (1, "", 1)
+    assert "no column of items among '[/x]', 'b'" in err
+
+
+def test_a_workload_from_a_log_reports_its_counts_and_notes(save, capsys):
+    workload = load_workload(str(save("Picks\n" + as_text())), {"item": "Description"})
+    assert workload.log.columns["item"] == "Description"
+    err = capsys.readouterr().err
+    assert "log.csv: 6 requests for 5 items" in err
+    assert "1 return" in err
+    assert "above the header" in err
