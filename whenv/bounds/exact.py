@@ -48,8 +48,9 @@ def optimum(floor: Floor, placement: Any, requests: Any) -> int:
         return 0
     if not _is_small(slots, boxes, len(problem.wanted)):
         raise WhenvError(
-            f"{boxes:,} boxes on {slots:,} slots with {len(problem.wanted):,} requests are too many "
-            "for the exact optimum: use fewer, such as 5 boxes on 6 slots, or whenv.lower_bound"
+            f"{boxes:,} boxes on {slots:,} slots with {len(problem.wanted):,} requests are too "
+            "many for the exact optimum: use fewer, such as 5 boxes on 6 slots and 1,000 requests, "
+            "or use whenv.lower_bound"
         )
     digits = slots ** np.arange(boxes)
     frames = np.zeros((boxes, 5), np.int64)

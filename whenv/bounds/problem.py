@@ -27,7 +27,7 @@ class Problem:
         self.y, self.x = np.divmod(floor.slot_indices.astype(np.int64), floor.width)
         self.start = np.searchsorted(floor.slot_indices, checked_placement(floor, placement))
         self.wanted, points = checked_requests(floor, len(self.start), requests).T.copy()
-        # The slot that each request names, and all such slots: unused access points are plain slots.
+        # The slot that each request names, and all of those: an unused access point is a slot.
         self.targets = np.searchsorted(floor.slot_indices, floor.access_indices)[points]
         self.access = np.unique(self.targets)
         # For each stay, its first slot and the request that ends it: `len(wanted)` if none does.
@@ -49,7 +49,7 @@ class Problem:
 
     @cached_property
     def _neighbours(self) -> Array | None:
-        """`[cell, direction]` -> cell, if walls are in the way. Slots are not: they may be empty."""
+        """`[cell, direction]` -> cell, if walls are in the way. No slot is: it may be empty."""
         walls = self.floor.ground == WALL
         if self.floor.motion == "swap" or not walls.any():
             return None
