@@ -1,0 +1,62 @@
+"""Instances, and what a policy does on them."""
+
+from typing import NamedTuple, cast
+
+import gymnasium as gym
+import numpy as np
+
+import whenv
+from whenv.envs.single import WarehouseEnv
+from whenv.policies.followers import LinkFollower
+from whenv.types import Array
+
+
+class Case(NamedTuple):
+    """The arguments of `whenv.lower_bound`."""
+
+    floor: whenv.Floor
+    placement: Array
+    requests: Array
+
+
+class Run(NamedTuple):
+    cost: int
+    chains: list[Array]  # of cell indices
+
+
+def drawn(floor: whenv.Floor, workload: str, requests: int, seed: int = 0) -> Case:
+    env = _env(floor, workload=workload, requests=requests)
+    env.reset(seed=seed)
+    return Case(floor, *env.instance)
+
+
+def play(case: Case, policy: str) -> Run:
+    env = _env(case.floor, boxes=len(case.placement))
+    env.reset(seed=0, options={"placement": case.placement, "requests": case.requests})
+    planner = cast(LinkFollower, whenv.make_policy(policy, env))
+    observation = {key: plane[0] for key, plane in env.simulation.planes.items()}
+    cost, chains = 0, []
+    for _ in case.requests:
+        chains.append(planner.chain(observation))
+        cost += env.simulation.serve(chains[-1])
+    return Run(cost, chains)
+
+
+def links(run: Run) -> tuple[Array, Array]:
+    """Where each displaced box came from and went to: every link but the first of its chain."""
+    starts = np.concatenate([chain[1:-1] for chain in run.chains])
+    return starts, np.concatenate([chain[2:] for chain in run.chains])
+
+
+def l1(floor: whenv.Floor, starts: Array, ends: Array) -> Array:
+    lengths: Array = abs(np.subtract(divmod(starts, floor.width), divmod(ends, floor.width)))
+    return lengths[0] + lengths[1]  # type: ignore[no-any-return]
+
+
+def name_of(floor: whenv.Floor) -> str:
+    return f"{floor.kind.title()}{floor.motion.title()}"
+
+
+def _env(floor: whenv.Floor, **arguments: int | str) -> WarehouseEnv:
+    made = gym.make(f"whenv/{name_of(floor)}-v0", floor=floor, **arguments)  # type: ignore[arg-type]
+    return cast(WarehouseEnv, made.unwrapped)
