@@ -35,6 +35,10 @@ SAVED = {
     "cp1252": TEXT.encode("cp1252"),
     "title": "Picks, January to February\n\n" + TEXT,
     "details above": "Report,Picks\nDate,2024-03-01\nItem,all\n\n" + TEXT,
+    "comments above": "# Exported today, by hand\n" + TEXT,
+    "in a code fence": f"```csv\n{TEXT}```\n",
+    "stray byte outside the items": TEXT.encode().replace(b"Mug", b"M\xfcg"),
+    "rule below the header": TEXT.replace("\n", "\n-----,---,---,---,---,---\n", 1),
     "group names above": "Sale,,,,When and where,\n" + TEXT,
     "empty rows": "\n" + TEXT.replace("\nA3", "\n\n   \n,,,,,\nA3") + "\n\n",
     "padded cells": TEXT.replace(",7,", ",\xa07 ,").replace("SKU", " SKU "),
@@ -91,6 +95,7 @@ def test_accents_match_however_they_are_stored(read):
         ("tea\ngreen tea\n\nTEA\n", ["tea", "green tea", "tea"]),
         ("007\n7\nNA\n1E5\nnull\n7.0\n", ["007", "7", "NA", "1E5", "null", "7.0"]),
         ("SKU\nBolt, M8\nNut, M8\n", ["Bolt, M8", "Nut, M8"]),
+        ("tea\nmilk\npart\njam\n", ["tea", "milk", "part", "jam"]),
         ('12" pipe\n[a]\n', ['12" pipe', "[a]"]),
     ],
 )
@@ -104,6 +109,19 @@ def test_each_line_of_baskets_is_an_order(read, separator):
     log = read("1,2,3\n2\n\n3,1\n".replace(",", separator))
     assert requests(log) == ["1", "2", "3", "2", "3", "1"]
     assert log.orders.tolist() == [0, 0, 0, 1, 2, 2]
+
+
+def test_comments_and_fences_are_no_items(read):
+    assert requests(read("# Exported today, by hand\n#1\n#2\n")) == ["#1", "#2"]
+    assert requests(read("```\n" + "a\n" * 3000 + "```\n")) == ["a"] * 3000
+
+
+def test_a_title_or_a_footer_that_may_be_an_item_is_noted(read):
+    text = "Daily picks\n\ntea\nmilk\n"
+    assert "if it is a heading, give --header-row 1" in read(text).notes[0]
+    assert read(text, header_row=1, layout="items").items == ("tea", "milk")
+    assert "heading" in read("Item 1,Item 2\na,b\nb\n").notes[0]
+    assert "footer" in read("SKU,Name\nA,tea\nPage 1 of 1\n").notes[0]
 
 
 def test_baskets_padded_by_a_spreadsheet_are_baskets(read):
@@ -148,6 +166,7 @@ def test_a_bad_row_is_found_by_its_number_far_into_the_file(read):
         ("SKU,Qty\n", "is empty"),
         ("SKU,Qty\nA,0\n", "every row was skipped .return: 1."),
         ("SKU   Name       Qty\nA1    green tea  2\n", "columns cannot be told apart"),
+        ("SKU\nCafé\nThé\n".encode() + b"M\xfcsli", "cannot tell the encoding"),
         ("<html><table>", "XML or HTML"),
         (bytes(range(256)), "neither text"),
         (gzip.compress(TEXT.encode())[:-20], "damaged gzip"),

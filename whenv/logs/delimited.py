@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from typing import Any, BinaryIO
 
 from whenv.errors import WhenvError
@@ -18,6 +18,7 @@ from whenv.logs.records import read_json
 from whenv.logs.table import Table
 
 _CANDIDATES = "\t;|,"  # the comma last, as it is the likeliest to be part of a cell
+_COMMENT = re.compile(r"(#+|//) +[^,;|\s]")
 _JSON = re.compile(r'\s*(\[\s*)?\{\s*"|(\s*\[){1,2}\s*("|-?\d+\s*(,|\]\s*\n))')
 
 
@@ -48,16 +49,23 @@ def _read_decoded(text: io.TextIOWrapper, options: Options) -> Table:
     if re.match(r"(?i)\s*<(\?xml|!doctype|html|table)", start):
         raise WhenvError("XML or HTML, which is not read: save the table as CSV or .xlsx")
     lines = [*io.StringIO(start + text.readline()), *islice(text, SAMPLE)]
-    if _JSON.match(start) and options.layout is None:
-        return read_json(chain(lines, text), options)
+    rest: Iterable[str] = text
+    notes: list[str] = []
+    if start.startswith("```"):  # copied from a chat or a README
+        lines = ["\n" if line.startswith("```") else line for line in lines]
+        rest = (line for line in text if not line.startswith("```"))
+    if options.header_row is None and (comments := len(list(takewhile(_COMMENT.match, lines)))):
+        lines[:comments] = ["\n"] * comments
+        notes.append(f"comment lines passed over: {comments:,}")
+    if _JSON.match("".join(lines[:50])) and options.layout is None:
+        return read_json(chain(lines, rest), options)
     separator = options.delimiter
     if lines and (declared := re.fullmatch(r'(?i)"?sep=([^"\n])"?[\s,;]*', lines[0])):
         lines[0] = "\n"
         separator = declared[1] if separator is None else separator
     if separator is None:
         separator = _detect_separator(lines[: 200 + (options.header_row or 0)], options)
-    notes: list[str] = []
-    table = read_grid(_rows(chain(lines, text), separator, options, notes), options)
+    table = read_grid(_rows(chain(lines, rest), separator, options, notes), options)
     table.notes += notes
     names = {mark: name for name, mark in SEPARATORS.items()}
     return table.described(format="text", separator=names.get(separator, separator))
@@ -131,16 +139,18 @@ def _spaces_separate(rows: list[Row], header: int | None, roles: int) -> bool:
 
 
 def _check_spelling(table: Table, encoding: Encoding) -> None:
-    """A guessed encoding matters only if it spells an item."""
+    """A guess matters only if it spells an item. In UTF-8, only the stray bytes are in doubt."""
+    escaped, not_ascii = r"\\x[89a-f][0-9a-f]", r"|[^\x00-\x7f]"
+    suspect = escaped if encoding.name.startswith("utf-8") else escaped + not_ascii
     for batch in table.batches:
-        foreign = matches(batch["item"], r"[^\x00-\x7f]")
+        foreign = matches(batch["item"], suspect)
         if not foreign.any():
             continue
         example = shown(batch["item"][int(foreign.argmax())].as_py())
         if encoding.doubtful:
             raise WhenvError(
                 f"cannot tell the encoding, and items depend on it (as {encoding.name}, one is "
-                f"{example}): give {option('encoding')}, such as cp1250, cp1251 or cp1252"
+                f"{example}): save the file as UTF-8, or give {option('encoding')}, such as cp1251"
             )
         table.notes.append(
             f"the encoding {encoding.name} is a guess: "

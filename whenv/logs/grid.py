@@ -21,6 +21,8 @@ SAMPLE = 1000
 """How many rows the layout is judged by."""
 _HEADER_WITHIN = 50
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}|.*\d:\d\d")
+_RULE = re.compile(r"[\s:]*[-=]{3}[-=+:\s]*")  # under the header, from SQL clients and Markdown
+_LONE_CELLS = "some rows have only one cell, which was read as an item: remove any footer"
 _LIST_TITLES = ("items", "skus", "products", "articles", "name", "code", "id")
 
 
@@ -37,15 +39,25 @@ def read_grid(rows: Iterator[Row], options: Options) -> Table:
     if options.layout in ("items", "baskets"):
         return read_bare(chain(sample[options.header_row or 0 :], rows), options.layout)
     if header is not None:
-        names = [cell.strip(PADDING) for cell in sample[header]]
-        table = _read_table(names, chain(sample[header + 1 :], rows), header + 2, options)
+        names, start = [cell.strip(PADDING) for cell in sample[header]], header + 1
+        if sample[start:] and _RULE.fullmatch("".join(sample[start])):
+            start += 1
+        table = _read_table(names, chain(sample[start:], rows), start + 1, options)
         if any(map(filled, sample[:header])):
             table.notes.append(f"the rows above the header in row {header + 1} were not read")
         return table
     if options.header_row == 0 and options.named_columns:
         numbers = [str(at + 1) for at in range(max(map(len, sample)))]
         return _read_table(numbers, chain(sample, rows), 1, options)
-    return read_bare(chain(sample, rows), _bare_layout(sample, options))
+    table = read_bare(chain(sample, rows), _bare_layout(sample, options))
+    top = filled(sample[0])
+    titled = len(top) == 1 and " " in top[0] and not all(map(filled, sample[:3]))
+    if titled or (top[1:] and all(re.fullmatch(r"(?i)(item|product)\W?\d+", each) for each in top)):
+        table.notes.append(
+            f"{shown(top[0])} was read as an item: if it is a heading, give "
+            f"{option('header_row', 1)} and {option('layout', table.reading['layout'])}"
+        )
+    return table
 
 
 def read_bare(rows: Iterable[Row], layout: str) -> Table:
@@ -85,6 +97,8 @@ def _is_data(number: int, row: Row, names: list[str], table: Table) -> bool:
         )
     at = table.places["item"]
     if len(row) > max(table.places.values()) and row[at].strip(PADDING) not in ("", names[at]):
+        if len(row) == 1 < len(names) and _LONE_CELLS not in table.notes:
+            table.notes.append(_LONE_CELLS)
         return True
     if not filled(row):
         reason = "empty"
@@ -112,7 +126,7 @@ def find_header(sample: Sequence[Row], options: Options) -> int | None:
         cells = filled(row)
         score = header_score(cells, options)
         # One known word may be a value: it is a header only where a table can start.
-        starts_table = after_gap or len(cells) > widest or widest == 1
+        starts_table = after_gap or len(cells) > widest or widest == at == 1
         credible = score > 1 or (starts_table and names_the_item(cells, options))
         if credible and score > best_score:
             best, best_score = at, score
