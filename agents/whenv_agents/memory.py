@@ -3,11 +3,12 @@
 Every sign lies between 0 and 1, and means the same on every floor.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from whenv.jit import inlined, kernel
+from whenv.rules.state import HEAT_SCALES
 from whenv.rules.tables import NONE
 from whenv.types import Array
 
@@ -17,7 +18,8 @@ SIGNS = 2 * BOX_SIGNS + 2
 
 _VISITS = 16  # Earlier requests of a box that are searched for the company it keeps,
 _REACH = 8  # each this far to either side.
-_FADING = (0.7, 0.88)  # The share of `follows` and of `company` that outlasts a request.
+_FOLLOWS, _NEAR = range(2)
+_FADING = (0.7, 0.88)  # The share of each that outlasts a request.
 
 _BOX = np.dtype(
     [
@@ -25,8 +27,6 @@ _BOX = np.dtype(
         ("gap", np.float32),  # between its last two requests
         ("usual", np.float32),  # a running mean of its gaps
         ("erratic", np.float32),  # and of their relative distance from it
-        ("follows", np.float32),  # how often it came after the boxes just requested
-        ("company", np.float32),  # or near them, before or after
     ],
     align=True,
 )
@@ -35,6 +35,7 @@ _REQUEST = np.dtype([("box", np.int64), ("before", np.int64)], align=True)
 
 class Memory(NamedTuple):
     boxes: Array  # _BOX
+    company: Array  # [_FOLLOWS or _NEAR, box] -> how often it came after or near the latest boxes
     history: Array  # a ring of _REQUEST; `before` is the same box's `last`
     typical: Array  # the running mean of the requested boxes' signs
     mean_heat: Array  # [scale]
@@ -45,7 +46,8 @@ class Memory(NamedTuple):
 def new_memory(boxes: int) -> Memory:
     memory = Memory(
         boxes=np.zeros(boxes, _BOX),
-        history=np.zeros(4096 + 16 * boxes, _REQUEST),
+        company=np.zeros((2, boxes), np.float32),
+        history=np.zeros(1 << (4096 + 16 * boxes).bit_length(), _REQUEST),
         typical=np.zeros(BOX_SIGNS, np.float32),
         mean_heat=np.zeros(3, np.float32),
         scratch=np.zeros((SIGNS, 1), np.float32),
@@ -59,8 +61,11 @@ def new_memory(boxes: int) -> Memory:
 def remember(memory: Memory, age: Array, heat: Array, box: int, cell: int) -> None:
     """Take in that `box`, on `cell`, is wanted now. The planes are flat, as in `rules.state`."""
     boxes, now = memory.boxes, memory.time[0]
-    for scale in range(len(heat)):
-        memory.mean_heat[scale] = _total(heat[scale]) / len(boxes)
+    for scale, span in enumerate(HEAT_SCALES):
+        if now == 0:  # Not 0 if the agent takes over in mid-episode.
+            memory.mean_heat[scale] = heat[scale].mean()
+        else:
+            memory.mean_heat[scale] += (1 - memory.mean_heat[scale] / span) / len(boxes)
     describe(memory, age, heat, box, cell, memory.scratch, 0)
     rate = 1 / (8 + min(now, 200 + len(boxes)))
     for sign in range(BOX_SIGNS):
@@ -75,37 +80,34 @@ def remember(memory: Memory, age: Array, heat: Array, box: int, cell: int) -> No
             one.erratic += 0.4 * (abs(one.gap - one.usual) / (one.gap + one.usual) - one.erratic)
             one.usual += 0.3 * (one.gap - one.usual)
     _recall_company(memory, one.last)
-    entry = memory.history[now % len(memory.history)]
+    entry = _at(memory.history, now)
     entry.box, entry.before, one.last = box, one.last, now
     memory.time[0] += 1
 
 
 @inlined
-def _total(values: Array) -> float:
-    total = 0.0
-    for value in values:
-        total += value
-    return total
+def _at(ring: Array, time: int) -> Any:
+    return ring[time & (len(ring) - 1)]
 
 
 @inlined
 def _recall_company(memory: Memory, visit: int) -> None:
     """Credit the boxes that were wanted around the earlier requests of the one wanted now."""
-    boxes, history, now = memory.boxes, memory.history, memory.time[0]
-    for one in boxes:  # Both end at 0, short of the denormal numbers, which are slow.
-        one.follows = one.follows * _FADING[0] if one.follows > 1e-6 else 0
-        one.company = one.company * _FADING[1] if one.company > 1e-6 else 0
+    company, history, now = memory.company, memory.history, memory.time[0]
+    for kind, fading in enumerate(_FADING):
+        row, kept = company[kind], np.float32(fading)
+        for box in range(len(row)):  # It ends at 0, short of the denormal numbers, which are slow.
+            row[box] = row[box] * kept if row[box] > np.float32(1e-6) else np.float32(0)
     oldest, visits, time = max(0, now - len(history)), 0, visit
     while time >= oldest and visits < _VISITS:
-        visits, time = visits + 1, history[time % len(history)].before
+        visits, time = visits + 1, _at(history, time).before
     for _ in range(visits):
         for time in range(max(oldest, visit - _REACH), min(now, visit + _REACH + 1)):
             if time != visit:
-                near = boxes[history[time % len(history)].box]
                 weight = 1 / ((visits + 1) * (1 + abs(time - visit)))
-                near.company += weight
-                near.follows += weight * (time > visit)
-        visit = history[visit % len(history)].before
+                company[_NEAR, _at(history, time).box] += weight
+                company[_FOLLOWS, _at(history, time).box] += weight * (time > visit)
+        visit = _at(history, visit).before
 
 
 @inlined
@@ -136,9 +138,9 @@ def describe(
         timed * (1.0 - one.erratic),
         timed * _share(0.05 * one.gap + 0.5, abs(one.gap - since)),
         timed * (one.gap >= since) * _share(0.25 * count, abs(one.gap - since)),
-        _share(one.follows, 0.2),
-        _share(one.company, 0.5),
-        _share(one.company, 30 * chance),
+        _share(memory.company[_FOLLOWS, box], 0.2),
+        _share(memory.company[_NEAR, box], 0.5),
+        _share(memory.company[_NEAR, box], 30 * chance),
     )
     for sign in range(BOX_SIGNS):
         out[sign, column] = signs[sign]

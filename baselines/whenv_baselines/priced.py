@@ -18,6 +18,10 @@ _SHOWN = -(2**62)  # Added to the keys of boxes in the lookahead, which go first
 
 
 class Priced(ABC):
+    prices = (-0.6, 0.7)
+    """Of the coldest box and of the hottest. A cold box is worth moving out: it must make room
+    some day anyway. Between the two, prices go by the square of `1 - rank / n`."""
+
     def __init__(self, env: Any) -> None:
         settings = settings_of(env)
         self._floor, self._boxes = settings.floor, settings.boxes
@@ -25,7 +29,8 @@ class Priced(ABC):
         self._survey = new_survey(self._tiles)
         self._links = np.zeros(_WEIGHED, LINK)
         self._chain = np.empty(len(self._survey.free) + 2, np.int64)
-        self._by_rank = (1 - np.arange(self._boxes) / self._boxes).astype(np.float32)
+        heat = (1 - np.arange(self._boxes) / self._boxes) ** 2
+        self._by_rank = np.interp(heat, (0, 1), self.prices).astype(np.float32)
 
     @abstractmethod
     def keys(self, observation: Observation) -> Array:
@@ -69,6 +74,7 @@ class Frequency(Priced):
 class Clairvoyant(Priced):
     """Offline: the box that is truly wanted next is the hottest."""
 
+    prices = (-1.0, 1.0)  # A ranking that is never wrong can be trusted further.
     _instance: Instance | None = None
 
     def foresee(self, instance: Instance, served: int) -> None:

@@ -1,7 +1,7 @@
 """The cheapest priced chain.
 
-Each box has a price w, from 0 (coldest) to 1 (hottest), and each slot its mean fetch cost R. A link
-from p to q weighs `cost(p, q) + w(box on p) * (R(q) - R(p))`. Between the first link and the last R
+Each box has a price w, from -1 (coldest) to 1 (hottest), and each slot its mean fetch cost R. A
+link from p to q weighs `cost(p, q) + w(box on p) * (R(q) - R(p))`. Between the first link and the last R
 only rises, so the best chain is a shortest path in an acyclic graph. `survey` solves that backwards
 with estimated costs; `best_links` then weighs the next link with its true one.
 """
@@ -108,13 +108,21 @@ def _relax(
     extra, far = tiles.extra[free, tiles.tile_of[cell]], tiles.fetch[cell]
     onward += tiles.digging[cell]
     for tile in range(count):
-        weight = abs(x[tile] - to_x) + abs(y[tile] - to_y) + extra[tile] + price[tile] * far + onward
+        weight = (
+            abs(x[tile] - to_x) + abs(y[tile] - to_y) + extra[tile] + price[tile] * far + onward
+        )
         rest[tile] = weight if weight < rest[tile] else rest[tile]
 
 
 @kernel
 def best_links(
-    floor: Tables, tiles: Tiles, grid: Array, prices: Array, found: Survey, draft: Draft, links: Array
+    floor: Tables,
+    tiles: Tiles,
+    grid: Array,
+    prices: Array,
+    found: Survey,
+    draft: Draft,
+    links: Array,
 ) -> int:
     """Fill `links` with the most promising next links, lightest first. Returns their number."""
     head, here = draft.head, tiles.tile_of[draft.head]
@@ -154,7 +162,13 @@ def _sink(links: Array, index: int) -> None:
 
 @kernel
 def cheapest_chain(
-    floor: Tables, tiles: Tiles, grid: Array, prices: Array, found: Survey, links: Array, chain: Array
+    floor: Tables,
+    tiles: Tiles,
+    grid: Array,
+    prices: Array,
+    found: Survey,
+    links: Array,
+    chain: Array,
 ) -> int:
     """Extend a chain of origin and access point, and return its length."""
     origin, access, length = chain[0], chain[1], 2

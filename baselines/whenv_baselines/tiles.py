@@ -65,7 +65,9 @@ def _cut(floor: Floor, tables: Tables) -> Array:
     coarseness = 0.0
     while True:
         level = np.log2(np.maximum(1, coarseness * np.sqrt(1 + distance))).astype(np.int64)
-        names, labels = np.unique(level << 40 | (y >> level) << 20 | x >> level, return_inverse=True)
+        names, labels = np.unique(
+            level << 40 | (y >> level) << 20 | x >> level, return_inverse=True
+        )
         if len(names) <= MAX_TILES:
             return labels
         coarseness = max(0.1, 1.1 * coarseness * (len(names) / MAX_TILES) ** 0.25)

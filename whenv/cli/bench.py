@@ -17,20 +17,16 @@ from whenv.errors import WhenvError
 from whenv.workloads import NAMED
 
 
-def _repeated(flag: str, text: str, otherwise: str) -> Any:
-    return typer.Option(flag, metavar="NAME", help=f"{text} Repeats; {otherwise} if left out.")
-
-
 @with_log_options
 def bench(
     envs: Annotated[
-        list[str] | None, _repeated("--env", options.ENV_HELP, "the four chain ids")
+        list[str] | None, options.repeated("--env", options.ENV_HELP, "the four chain ids")
     ] = None,
     workloads: Annotated[
-        list[str] | None, _repeated("--workload", options.WORKLOAD_HELP, "zipf")
+        list[str] | None, options.repeated("--workload", options.WORKLOAD_HELP, "zipf")
     ] = None,
     policies: Annotated[
-        list[str] | None, _repeated("--policy", options.POLICY_HELP, "all built-in ones")
+        list[str] | None, options.repeated("--policy", options.POLICY_HELP, "all built-in ones")
     ] = None,
     size: options.Size = None,
     floor: options.FloorMap = None,

@@ -27,8 +27,17 @@ Requests = Annotated[int | None, typer.Option(metavar="N", help="Requests in an 
 Lookahead = Annotated[int, typer.Option(metavar="N", help="Later requests that policies can see.")]
 
 
+def repeated(flag: str, text: str, otherwise: str) -> Any:
+    """An option that may be given many times."""
+    return typer.Option(flag, metavar="NAME", help=f"{text} Repeats; {otherwise} if left out.")
+
+
 def env_arguments(
-    size: str | None, floor: str | None, boxes: int | None, requests: int | None, lookahead: int
+    size: str | None,
+    floor: str | None,
+    boxes: int | None,
+    requests: int | None,
+    lookahead: int | None,
 ) -> dict[str, Any]:
     """The arguments for `gym.make`, without those that the user left out."""
     given = {

@@ -1,5 +1,76 @@
-"""`whenv train`."""
+"""`whenv train`: train an agent."""
+
+import importlib
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from whenv.cli import options
+from whenv.cli.log_options import with_log_options
 
 
-def train() -> None:
-    raise NotImplementedError
+@with_log_options
+def train(
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="For the agent, its logs and its learning curve.")
+    ],
+    envs: Annotated[
+        list[str] | None, options.repeated("--env", options.ENV_HELP, "AtticSwap")
+    ] = None,
+    workloads: Annotated[
+        list[str] | None, options.repeated("--workload", options.WORKLOAD_HELP, "zipf")
+    ] = None,
+    size: options.Size = None,
+    floor: options.FloorMap = None,
+    boxes: options.Boxes = None,
+    requests: options.Requests = None,
+    lookahead: options.Lookahead = 0,
+    minutes: Annotated[
+        float | None, typer.Option(metavar="M", help="Time to train for; 2 without --steps.")
+    ] = None,
+    steps: Annotated[
+        int | None, typer.Option(metavar="N", help="Steps to train for, which is repeatable.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Fixes all that is drawn; 0 if left out.")
+    ] = None,
+    vary: Annotated[
+        bool, typer.Option("--vary", help="Add many kinds of demand, on floors of many sizes.")
+    ] = False,
+    start_from: Annotated[
+        str | None,
+        typer.Option(metavar="AGENT", help="Start from a trained agent's folder, or from agent."),
+    ] = None,
+    resume: Annotated[
+        bool,
+        typer.Option("--resume", help="Carry on with the run in --out. A budget adds to it."),
+    ] = False,
+    *,
+    log_options: dict[str, Any],
+) -> None:
+    """Train an agent. Then --policy DIR plays it.
+
+    On an order log it trains on the first 70% and reports on the rest.
+    """
+    agents = importlib.import_module("whenv_agents")
+    try:
+        ratios = agents.train(
+            out,
+            envs,
+            workloads,
+            minutes=minutes,
+            steps=steps,
+            seed=seed,
+            vary=vary or None,
+            start_from=start_from,
+            resume=resume,
+            log_options=log_options,
+            **options.env_arguments(size, floor, boxes, requests, lookahead or None),
+        )
+    except KeyboardInterrupt:
+        options.notes.print(f"stopped: --resume carries on from the last checkpoint in {out}")
+        raise typer.Exit(130) from None
+    shown = ", ".join(f"{name} {ratio:.3f}" for name, ratio in ratios.items())
+    options.notes.print(f"relative cost on requests not trained on: {shown}")
+    options.notes.print(f"compare it with: whenv bench --policy {out} --policy frequency")

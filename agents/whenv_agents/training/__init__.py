@@ -1,1 +1,1 @@
-"""Training an agent. Everything here needs the extra `agents`, bar `options` and `demand`."""
+"""Training an agent."""

@@ -15,37 +15,28 @@ from whenv.jit import kernel
 from whenv.rules import play
 from whenv.rules.state import State
 from whenv.rules.tables import Tables
-from whenv.simulation.settings import Settings
 from whenv.simulation.simulation import Simulation
 from whenv.types import Array
-from whenv_agents.forecast import HORIZONS, soonness
+from whenv_agents.forecast import soonness
 from whenv_agents.memory import SIGNS, Memory, describe, new_memory, remember
+from whenv_agents.training.courses import Course
 
 
 class Lessons:
-    """Draws episodes with the demand, the boxes and the access points of some settings."""
+    """Draws episodes with the demand and the boxes of a course."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._length, boxes = settings.requests, settings.boxes
-        side = math.isqrt(boxes) + 1
-        self._simulation = Simulation(
-            dataclasses.replace(
-                settings,
-                floor=Floor("attic", "swap", (side, side)),
-                single_moves=False,
-                # The requests after the episode only tell how long its last boxes had to wait.
-                requests=self._length + int(4 * HORIZONS[-1] * boxes),
-            )
-        )
+    def __init__(self, course: Course) -> None:
+        side = math.isqrt(course.settings.boxes) + 1
+        floor = Floor("attic", "swap", (side, side))
+        self._course = course
+        self._simulation = Simulation(dataclasses.replace(course.settings, floor=floor))
 
     def draw(self, rng: Generator, count: int) -> tuple[Array, Array]:
         """`[example, sign]` and `[example, horizon]`, all from one episode."""
         simulation, boxes = self._simulation, self._simulation.settings.boxes
         simulation.start(0, simulation.draw(rng))
         wanted = simulation.instance(0).requests[:, 0]
-        # A log that runs out says nothing of the boxes that were still waiting.
-        stop = min(self._length, max(len(wanted) - 2 * boxes, len(wanted) // 2, 1))
-        times = np.sort(rng.integers(stop, size=count))
+        times = np.sort(rng.integers(self._course.played(len(wanted)), size=count))
         # Chains mostly move boxes that were wanted not long ago, so half the examples are those.
         lately = wanted[np.maximum(0, times - rng.geometric(1 / (1 + boxes / 4), count))]
         chosen = np.where(rng.random(count) < 0.5, lately, rng.integers(boxes, size=count))

@@ -1,0 +1,161 @@
+"""The links that an agent chooses among, and what its scorer is told of each.
+
+A box's price is `2 * soonness - 1`: one that is wanted soon must be fetched back from as far as it
+goes, and one that is not would have to make room anyway. The candidates are the lightest next
+links of the priced chains (`whenv_baselines.pricing`).
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from whenv.floors.floor import Floor
+from whenv.jit import inlined, kernel
+from whenv.policies.checks import request_ends
+from whenv.rules.links import fetch
+from whenv.rules.routes import l1
+from whenv.rules.tables import EMPTY, NONE, Tables
+from whenv.simulation.settings import Settings
+from whenv.types import Array, Observation
+from whenv_agents.forecast import HORIZONS, Forecast
+from whenv_agents.network import Weights
+from whenv_baselines.pricing import LINK, Draft, Survey, best_links, new_survey, survey
+from whenv_baselines.tiles import Tiles, tiles_of
+
+CANDIDATES = 12
+FEATURES = 12 + 2 * len(HORIZONS)
+PRICED = HORIZONS.index(1.0)
+"""The horizon that sets prices."""
+PRIOR = -30.0
+"""A link's score is the scorer's output, plus this times its first feature, its extra weight."""
+
+
+class Terrain(NamedTuple):
+    """By cell."""
+
+    depth: Array  # the share of the slots that are cheaper to fetch from
+    distance: Array  # the mean ℓ1 distance to the access points
+
+
+class Offer(NamedTuple):
+    """The candidates for the next link, lightest first."""
+
+    links: Array  # LINK
+    aims: Array  # how much nearer than usual each takes its box to where the lookahead wants it
+    features: Array  # [feature, candidate]
+
+
+class Candidates:
+    """Follows one episode. `begin` a request, then `take` candidates until `count` is 0."""
+
+    def __init__(self, settings: Settings, weights: Weights) -> None:
+        self._floor = settings.floor
+        self._forecast = Forecast(weights, settings.boxes, settings.lookahead)
+        self.tiles, self.terrain = tiles_of(self._floor), _terrain(self._floor)
+        self._survey = new_survey(self.tiles)
+        self._prices = np.empty(settings.boxes, np.float32)
+        self.offer = Offer(
+            np.zeros(CANDIDATES, LINK),
+            np.zeros(CANDIDATES, np.float32),
+            np.zeros((FEATURES, CANDIDATES), np.float32),
+        )
+        self.chain: list[int] = []
+        self.count = 0
+
+    def begin(self, observation: Observation) -> None:
+        origin, access = request_ends(self._floor, observation)
+        self._soonness = self._forecast(observation, origin)
+        self._grid, self._shown = observation["grid"].ravel(), observation["request"]
+        self.chain, self.count = [origin, access], 0
+        if origin != access and self._grid[access] != EMPTY:
+            np.subtract(2 * self._soonness[PRICED], 1, out=self._prices)
+            floor, grid = self._floor.shared_tables(), self._grid
+            survey(floor, self.tiles, grid, self._prices, origin, access, self._survey)
+            self._look(NONE)
+
+    def take(self, index: int) -> int:
+        """Add a candidate to the chain, and return its cell."""
+        cell, _, stand, *_ = self.offer.links[index].item()
+        self.chain.append(cell)
+        self.count = 0
+        if cell != self.chain[0] and self._grid[cell] != EMPTY:
+            self._look(stand)
+        return int(cell)
+
+    def _look(self, stand: int) -> None:
+        floor = self._floor.shared_tables(), self.tiles, self.terrain
+        boxes = self._grid, self._shown, self._soonness, self._prices
+        draft = Draft(self.chain[0], self.chain[1], self.chain[-1], stand)
+        self.count = _offer(*floor, *boxes, self._survey, draft, self.offer)
+
+
+@lru_cache(maxsize=64)
+def _terrain(floor: Floor) -> Terrain:
+    fetch = floor.prices.fetch
+    depth = np.searchsorted(np.sort(fetch[floor.slot_indices]), fetch) / len(floor.slot_indices)
+    x, y = np.array(floor.access).T
+    across = np.abs(np.arange(floor.width)[:, None] - x).mean(axis=1)
+    up = np.abs(np.arange(floor.height)[:, None] - y).mean(axis=1)
+    return Terrain(depth.astype(np.float32), np.add.outer(up, across).ravel().astype(np.float32))
+
+
+@kernel
+def _offer(
+    floor: Tables,
+    tiles: Tiles,
+    terrain: Terrain,
+    grid: Array,
+    shown: Array,
+    soonness: Array,
+    prices: Array,
+    found: Survey,
+    draft: Draft,
+    offer: Offer,
+) -> int:
+    origin, access, head, _ = draft
+    if head == access:
+        draft = Draft(origin, access, head, fetch(floor, grid, origin, access, None)[1])
+    count = best_links(floor, tiles, grid, prices, found, draft, offer.links)
+    _aim(floor, terrain, shown, grid[head], head, offer, count)
+    lightest, unit = np.inf, 1 / (2 * tiles.reach)
+    for index in range(count):
+        lightest = min(lightest, offer.links[index].weight - offer.aims[index])
+    offer.features[:] = 0
+    for index in range(count):
+        link, column = offer.links[index], offer.features[:, index]
+        free = link.cell == origin or grid[link.cell] == EMPTY
+        features = (
+            unit * (link.weight - offer.aims[index] - lightest),
+            unit * link.cost,
+            unit * link.rest,
+            unit * (tiles.fetch[link.cell] - tiles.fetch[head]),
+            unit * tiles.digging[link.cell],
+            1.0 * terrain.depth[link.cell],
+            1.0 * terrain.depth[head],
+            1.0 * terrain.depth[origin],
+            1.0 * free,
+            1.0 * (head == access),
+            1.0 * floor.slide,
+            1.0 * (len(floor.access) > 1),
+        )
+        for place, feature in enumerate(features):
+            column[place] = feature
+        for horizon, row in enumerate(soonness):
+            column[len(features) + 2 * horizon] = row[grid[head]]
+            column[len(features) + 2 * horizon + 1] = 0 if free else row[grid[link.cell]]
+    return count
+
+
+@inlined
+def _aim(
+    floor: Tables, terrain: Terrain, shown: Array, box: int, head: int, offer: Offer, count: int
+) -> None:
+    offer.aims[:] = 0
+    for ahead in range(len(shown) - 1, 0, -1):
+        if shown[ahead, 0] == box:
+            access = floor.access[shown[ahead, 1]]
+            for index in range(count):
+                cell = offer.links[index].cell
+                usual = terrain.distance[cell] - terrain.distance[head]
+                offer.aims[index] = usual - (l1(floor, cell, access) - l1(floor, head, access))

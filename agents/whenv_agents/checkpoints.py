@@ -1,0 +1,114 @@
+"""A trained agent on disk: a folder with `agent.json` and the safetensors file that it names.
+
+Nothing here is a pickle, so loading runs no code. A save writes new weights beside the old ones
+and then replaces the JSON in one step, so that the folder is whole whenever the process dies.
+"""
+
+import hashlib
+import json
+import os
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import safetensors.numpy
+from safetensors import SafetensorError
+
+from whenv.errors import MissingFileError, WhenvError
+from whenv.types import Array
+from whenv_agents.candidates import FEATURES
+from whenv_agents.forecast import HORIZONS
+from whenv_agents.memory import SIGNS
+from whenv_agents.network import LAYERS
+
+FORMAT = 1
+INDEX = "agent.json"
+
+WIDTHS = {
+    "forecaster": (SIGNS, 32, 32, len(HORIZONS)),
+    "scorer": (FEATURES, 32, 32, 1),
+}
+"""The networks that play, from inputs to outputs. Other arrays serve only to resume training."""
+
+
+class Checkpoint(NamedTuple):
+    arrays: dict[str, Array]
+    training: dict[str, Any]  # the settings, the progress and the learning curve
+
+
+def save(folder: Path, checkpoint: Checkpoint) -> None:
+    data = safetensors.numpy.save(checkpoint.arrays)
+    digest = hashlib.sha256(data).hexdigest()
+    index = {
+        "format_version": FORMAT,
+        "whenv_version": version("whenv"),
+        "sha256": digest,
+        "weights": _weights_name(digest),
+        "training": checkpoint.training,
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    _write(folder / _weights_name(digest), data)
+    _write(folder / INDEX, json.dumps(index, indent=1).encode() + b"\n")
+    for old in folder.glob(_weights_name("?" * 12)):
+        if old.name != index["weights"]:
+            old.unlink()
+
+
+def load(folder: Path) -> Checkpoint:
+    if not (folder / INDEX).is_file():
+        raise MissingFileError(
+            f"{folder} holds no trained agent, for it has no {INDEX}: "
+            "give the folder that `whenv train --out` wrote"
+        )
+    try:
+        index = json.loads((folder / INDEX).read_bytes())
+        if index["format_version"] > FORMAT:
+            raise WhenvError(
+                f"the checkpoint in {folder} has format version {index['format_version']}, which "
+                f"is newer than this whenv reads ({FORMAT}): upgrade whenv"
+            )
+        name, digest = Path(index["weights"]).name, index["sha256"]
+        training = dict(index["training"])
+    except WhenvError:
+        raise
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise _damaged(folder, f"{INDEX} is not as whenv wrote it") from None
+    if not (folder / name).is_file():
+        raise _damaged(folder, f"its weights, {name}, are missing")
+    data = (folder / name).read_bytes()
+    if hashlib.sha256(data).hexdigest() != digest:
+        raise _damaged(folder, f"{name} does not match its checksum")
+    try:
+        arrays = safetensors.numpy.load(data)
+    except (SafetensorError, KeyError):
+        raise _damaged(folder, f"{name} is not a safetensors file of float32 arrays") from None
+    _check_networks(folder, arrays)
+    return Checkpoint(arrays, training)
+
+
+def _check_networks(folder: Path, arrays: dict[str, Array]) -> None:
+    """The compiled network checks no index."""
+    for network, widths in WIDTHS.items():
+        for layer, inputs, outputs in zip(LAYERS, widths[:-1], widths[1:], strict=True):
+            for part, shape in (("weight", (outputs, inputs)), ("bias", (outputs,))):
+                array = arrays.get(key := f"{network}.{layer}.{part}", np.zeros(0))
+                if array.shape != shape or array.dtype != "f4" or not np.isfinite(array).all():
+                    raise _damaged(folder, f"{key} is not a finite float32 array of shape {shape}")
+
+
+def _damaged(folder: Path, fault: str) -> WhenvError:
+    return WhenvError(f"the checkpoint in {folder} is damaged: {fault}. Restore it, or train again")
+
+
+def _weights_name(digest: str) -> str:
+    return f"weights-{digest[:12]}.safetensors"
+
+
+def _write(path: Path, data: bytes) -> None:
+    partial = path.with_name(".partial")
+    with partial.open("wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+    partial.replace(path)

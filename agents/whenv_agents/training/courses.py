@@ -1,0 +1,58 @@
+"""What an agent is trained on: a course for each env and workload."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from whenv.envs.registry import IDS
+from whenv.floors.floor import DEFAULT_SIZES
+from whenv.simulation.settings import Settings
+from whenv.workloads import Replay, Workload
+from whenv_agents.training.demand import Varied
+
+TRAINED_SHARE = 0.7
+"""Of a log. The rest is only for reporting."""
+
+_TAIL = 8  # Requests per box after an episode, which only tell how long its last boxes waited.
+_SCALES = (0.5, 0.7, 0.85, 1.0, 1.0, 1.2, 1.6, 3.0)  # Of a default floor's sides.
+
+
+class Course(NamedTuple):
+    env_id: str  # of chains, even if the agent is meant for single moves
+    settings: Settings  # with episodes that are longer than they are played
+    length: int
+
+    def played(self, drawn: int) -> int:
+        """The requests of an episode to learn from. A log that runs out leaves waits unknown."""
+        return min(self.length, max(drawn - 2 * self.settings.boxes, drawn // 2, 1))
+
+
+def courses(
+    env_id: str, workloads: list[Workload], arguments: Mapping[str, Any]
+) -> Iterator[Course]:
+    for workload in workloads:
+        yield _course(env_id, part_of(workload, 0, TRAINED_SHARE), arguments)
+
+
+def varied_courses(env_id: str, lookahead: int) -> Iterator[Course]:
+    width, height = DEFAULT_SIZES[IDS[env_id]["kind"], IDS[env_id]["motion"]]
+    for scale in _SCALES:
+        size = round(scale * width), round(scale * height)
+        yield _course(env_id, Varied(), {"size": size, "lookahead": lookahead})
+
+
+def part_of(workload: Workload, start: float, stop: float) -> Workload:
+    """A stretch of a log. Other workloads need none, since each seed draws them anew."""
+    if not isinstance(workload, Replay):
+        return workload
+    low, high = workload.part
+    return Replay(workload.log, (low + start * (high - low), low + stop * (high - low)))
+
+
+def _course(env_id: str, workload: Workload, arguments: Mapping[str, Any]) -> Course:
+    fixed = IDS[env_id] | {"single_moves": False}
+    chain_id = next(each for each in IDS if IDS[each] == fixed)
+    settings = Settings.from_arguments(**fixed, workload=workload, **arguments)
+    length = arguments.get("requests") or min(max(2000, 12 * settings.boxes), 40_000)
+    longer = dataclasses.replace(settings, requests=length + _TAIL * settings.boxes)
+    return Course(chain_id, longer, length)

@@ -1,0 +1,92 @@
+"""One round of learning: lessons for the forecaster, then a rollout of PPO for the scorer."""
+
+import numpy as np
+import torch
+from sb3_contrib import MaskablePPO
+from stable_baselines3.common.logger import Logger
+from torch.nn.functional import binary_cross_entropy_with_logits
+
+from whenv.types import Array
+from whenv_agents.forecast import HORIZONS
+from whenv_agents.memory import SIGNS
+from whenv_agents.training.choices import Choices
+from whenv_agents.training.courses import Course
+from whenv_agents.training.lessons import Lessons
+from whenv_agents.training.networks import Networks, ScoringPolicy
+
+_LANES, _ROLLOUT = 128, 32
+_NEW_EXAMPLES, _KEPT_EXAMPLES = 6000, 1_000_000
+_UPDATES, _BATCH = 48, 1024
+_FORECAST_RATE, _PPO_RATE = 6e-3, 1e-3  # At the start. Both fall to 0 with the budget.
+
+
+class Learner:
+    def __init__(
+        self, courses: list[Course], seed: list[int], arrays: dict[str, Array], logger: Logger
+    ) -> None:
+        """`arrays` are from an earlier learner, or empty."""
+        self._rng = np.random.default_rng(seed)
+        torch.manual_seed(int(self._rng.integers(2**31)))
+        self._networks = Networks()
+        tensors = self._networks.state_dict()
+        self._weights = {name: tensor.numpy() for name, tensor in tensors.items()}
+        for name in self._weights.keys() & arrays.keys():
+            self._weights[name][...] = arrays[name]
+
+        self._lessons = [(course.length, Lessons(course)) for course in courses]
+        self._signs = torch.empty(_KEPT_EXAMPLES, SIGNS)
+        self._targets = torch.empty(_KEPT_EXAMPLES, len(HORIZONS))
+        self._examples = 0
+        self._optimizer = torch.optim.Adam(self._networks.forecaster.parameters(), fused=True)
+
+        lanes = max(1, _LANES // len(courses))
+        self._left = 1.0
+        self._ppo = MaskablePPO(
+            ScoringPolicy,
+            Choices(courses, lanes, self._weights, self._rng),
+            policy_kwargs={"networks": self._networks},
+            learning_rate=lambda _: _PPO_RATE * self._left,
+            n_steps=_ROLLOUT,
+            batch_size=_ROLLOUT * lanes * len(courses) // 8,
+            n_epochs=2,
+            gamma=1.0,
+            gae_lambda=0.8,
+            device="cpu",
+        )
+        self._ppo.set_logger(logger)
+
+    def learn(self, left: float) -> int:
+        """Play a round, with this share of the budget left. Returns its steps."""
+        self._left, before = left, self._ppo.num_timesteps
+        self._draw_examples()
+        self._ppo.logger.record("train/forecast_loss", self._fit_forecaster())
+        self._ppo.learn(1, reset_num_timesteps=False, log_interval=None)  # type: ignore[arg-type]
+        return self._ppo.num_timesteps - before
+
+    def arrays(self) -> dict[str, Array]:
+        return {name: array.copy() for name, array in self._weights.items()}
+
+    def _draw_examples(self) -> None:
+        """Long episodes are drawn less often and give more, so that courses count alike."""
+        chances = 1 / np.array([length for length, _ in self._lessons])
+        # The first round needs a stock: a few episodes alone would be learnt by heart.
+        goal = max(self._examples, 9 * _NEW_EXAMPLES) + _NEW_EXAMPLES
+        while self._examples < goal:
+            drawn = self._rng.choice(len(chances), p=chances / chances.sum())
+            length, lessons = self._lessons[drawn]
+            signs, targets = lessons.draw(self._rng, min(max(64, length // 4), 10_000))
+            rows = (self._examples + torch.arange(len(signs))) % _KEPT_EXAMPLES
+            self._signs[rows], self._targets[rows] = torch.tensor(signs), torch.tensor(targets)
+            self._examples += len(signs)
+
+    def _fit_forecaster(self) -> float:
+        self._optimizer.param_groups[0]["lr"] = _FORECAST_RATE * self._left
+        total = 0.0
+        for rows in torch.randint(min(self._examples, _KEPT_EXAMPLES), (_UPDATES, _BATCH)):
+            logits = self._networks.forecaster(self._signs[rows])
+            loss = binary_cross_entropy_with_logits(logits, self._targets[rows])
+            self._optimizer.zero_grad()
+            torch.autograd.backward(loss)
+            self._optimizer.step()
+            total += loss.item()
+        return total / _UPDATES

@@ -1,0 +1,72 @@
+"""What a run trains on: checked, and in a form that a checkpoint can hold."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from whenv.benchmark.names import listed, name_of, named
+from whenv.envs.registry import full_id
+from whenv.errors import WhenvError, unknown_name, whole_number
+from whenv.floors.floor import Floor
+from whenv.workloads import Replay, as_workload
+from whenv_agents.training.courses import Course, courses, varied_courses
+
+_ENV_ARGUMENTS = ("size", "access", "floor", "boxes", "requests", "lookahead")
+_DEFAULTS: dict[str, Any] = {
+    "envs": ["whenv/AtticSwap-v0"],
+    "workloads": ["zipf"],
+    "seed": 0,
+    "vary": False,
+    "log_options": {},
+    **dict.fromkeys(_ENV_ARGUMENTS),
+    "lookahead": 0,
+}
+
+
+class Plan:
+    """`given` are the caller's settings, with None for those left out.
+
+    A resumed run passes its `stored` ones too, which fill those gaps and must match the rest.
+    """
+
+    def __init__(self, given: Mapping[str, Any], stored: Mapping[str, Any] | None) -> None:
+        for name in given.keys() - _DEFAULTS.keys():
+            raise unknown_name("argument", name, _ENV_ARGUMENTS)
+        chosen = {name: value for name, value in given.items() if value is not None}
+        settings = {**_DEFAULTS, **(stored or {}), **chosen}
+        settings["envs"] = list(dict.fromkeys(map(full_id, listed("envs", settings["envs"]))))
+        settings["workloads"] = listed("workloads", settings["workloads"])
+        self.envs: list[str] = settings["envs"]
+        self.seed = whole_number("seed", settings["seed"], 0, 2**62)
+        self.settings = {name: _plain(value) for name, value in settings.items()}
+        for name, value in (stored or {}).items():
+            if self.settings[name] != value:
+                raise WhenvError(
+                    f"this run has {name}={value!r}, not {self.settings[name]!r}: leave that out "
+                    "to resume it, or start a new run from its weights with --start-from"
+                )
+
+        self.arguments = {k: settings[k] for k in _ENV_ARGUMENTS if settings[k] is not None}
+        loaded = [as_workload(spec, **settings["log_options"]) for spec in settings["workloads"]]
+        self.workloads = named(
+            (each.log.name if isinstance(each, Replay) else name_of(spec), each)
+            for spec, each in zip(settings["workloads"], loaded, strict=True)
+        )
+        self.courses: list[Course] = []
+        for env_id in self.envs:
+            self.courses += courses(env_id, loaded, self.arguments)
+            if settings["vary"]:
+                self.courses += varied_courses(env_id, settings["lookahead"])
+
+
+def _plain(value: Any) -> Any:
+    """As JSON would give it back. What JSON cannot hold is known by its name."""
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, os.PathLike | Floor):
+        return str(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return value if isinstance(value, str | int | float | None) else name_of(value)

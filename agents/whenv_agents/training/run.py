@@ -1,0 +1,168 @@
+"""`whenv_agents.train`: rounds of learning, with checkpoints and reports between them."""
+
+import contextlib
+import os
+import time
+from collections.abc import Iterator
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import tensorboard  # noqa: F401  (Stable-Baselines3 would miss it only later, and obscurely)
+import torch
+from rich import progress
+from rich.console import Console
+from stable_baselines3.common.logger import configure
+
+from whenv.errors import WhenvError
+from whenv.types import Array
+from whenv_agents import checkpoints
+from whenv_agents.agent import SHIPPED, Agent
+from whenv_agents.training import report
+from whenv_agents.training.budget import Budget
+from whenv_agents.training.learner import Learner
+from whenv_agents.training.plan import Plan
+
+_REPORTS = 12  # In a run, unless they would take over a tenth of its time.
+_SAVE_SECONDS = 5
+
+
+def train(
+    out: str | os.PathLike[str],
+    envs: Any = None,
+    workloads: Any = None,
+    *,
+    minutes: float | None = None,
+    steps: int | None = None,
+    seed: int | None = None,
+    vary: bool | None = None,
+    start_from: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    log_options: dict[str, Any] | None = None,
+    quiet: bool = False,
+    **arguments: Any,
+) -> dict[str, float]:
+    """Train an agent into the folder `out`, which then works wherever a policy does.
+
+    Returns the cost of the agent and of the baselines over Block-LRU's, on requests that it did
+    not train on. Of a log, those are the last 30%.
+
+    Args:
+        out: For the checkpoint, the TensorBoard logs and the learning curve.
+        envs: An id or a short name, or a list of them. AtticSwap by default.
+        workloads: What an env's `workload` takes, or a list of those. Zipf by default.
+        minutes: The time to train for; 2 if `steps` is left out too.
+        steps: The steps to train for. Unlike `minutes`, this gives the same agent every time.
+        seed: Fixes the first weights and all that is drawn. 0 by default.
+        vary: Whether to add made-up demand of many kinds, on floors of many sizes.
+        start_from: A trained agent's folder, or `"agent"`, whose weights to start from.
+        resume: Whether to carry on with the run in `out`, whose settings fill those left out.
+            A budget is then further training. With none, the run uses up what it had left.
+        log_options: For `whenv.read_log`.
+        quiet: Whether to keep progress off standard error.
+        **arguments: For the envs: `size`, `access`, `floor`, `boxes`, `requests`, `lookahead`.
+    """
+    started, folder = time.monotonic(), Path(out)
+    arrays, record = _starting_point(folder, resume, start_from)
+    given = {"envs": envs, "workloads": workloads, "seed": seed, "vary": vary}
+    try:
+        budget = Budget(**record.get("budget", {}))
+        stored = dict(record["settings"]) if resume else None
+    except (KeyError, TypeError, ValueError):
+        raise WhenvError(f"{folder} has no record of its training: use --start-from") from None
+    budget.extend(minutes, steps)
+    if budget.used == 1:
+        raise WhenvError(f"the run in {folder} is finished: give --minutes or --steps to add more")
+    plan = Plan({**given, "log_options": log_options or None, **arguments}, stored)
+    folder.mkdir(parents=True, exist_ok=True)
+    with _one_thread(), _Run(folder, plan, budget, record, quiet) as run:
+        return run.train(arrays, started - budget.seconds)
+
+
+def _starting_point(folder: Path, resume: bool, start_from: Any) -> checkpoints.Checkpoint:
+    if resume:
+        return checkpoints.load(folder)
+    if (folder / checkpoints.INDEX).exists():
+        raise WhenvError(f"{folder} holds a trained agent: add --resume, or choose another folder")
+    if start_from is None:
+        return checkpoints.Checkpoint({}, {})
+    source = SHIPPED if start_from == "agent" else Path(start_from)
+    return checkpoints.Checkpoint(checkpoints.load(source).arrays, {})
+
+
+@contextlib.contextmanager
+def _one_thread() -> Iterator[None]:
+    """Networks this small run no faster on more, and far slower on a busy machine."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(before)
+
+
+class _Run(contextlib.ExitStack):
+    def __init__(
+        self, folder: Path, plan: Plan, budget: Budget, record: dict[str, Any], quiet: bool
+    ) -> None:
+        super().__init__()
+        self._folder, self._plan, self._budget = folder, plan, budget
+        self._record = {"curve": [], **record, "settings": plan.settings}
+        self._console = Console(stderr=True, quiet=quiet, highlight=False, markup=False)
+        self._bar = progress.Progress(
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TextColumn("{task.description}"),
+            console=self._console,
+            transient=True,
+            refresh_per_second=2,
+            disable=quiet or not self._console.is_terminal,
+        )
+        self._task = self._bar.add_task("starting", total=1)
+        self._logger = configure(str(folder / "tensorboard"), ["tensorboard"])
+        self.callback(self._logger.close)
+
+    def train(self, arrays: dict[str, Array], origin: float) -> dict[str, float]:
+        """`origin` is when the run would have started, had it never been stopped."""
+        budget, record = self._budget, self._record
+        self.enter_context(self._bar)
+        learner = Learner(self._plan.courses, [self._plan.seed, budget.steps], arrays, self._logger)
+        if "baselines" not in record:
+            names = {name: name for name in report.BASELINES}
+            record["reference"], record["baselines"] = report.ratios(self._plan, names)
+            self._report(learner)
+        saved = quiet_until = time.monotonic()
+        reported = budget.used
+        while True:
+            budget.steps += learner.learn(1 - budget.used)
+            budget.seconds = (now := time.monotonic()) - origin
+            self._logger.dump(budget.steps)
+            self._bar.update(self._task, completed=budget.used)
+            if budget.used == 1:
+                return {"agent": self._report(learner), **record["baselines"]}
+            if now > quiet_until and budget.used > reported + min(1 / _REPORTS, reported + 0.01):
+                self._report(learner)
+                reported, quiet_until = budget.used, now + 10 * (time.monotonic() - now)
+            elif now > saved + _SAVE_SECONDS:
+                self._save(learner)
+                saved = now
+
+    def _report(self, learner: Learner) -> float:
+        record, steps = self._record, self._budget.steps
+        agent = partial(Agent, weights=learner.arrays())
+        ratio = report.ratios(self._plan, {"agent": agent})[1]["agent"]
+        record["curve"].append([steps, round(ratio, 4)])
+        self._save(learner)
+        self._logger.record(f"report/vs_{record['reference'].replace('-', '_')}", ratio)
+        self._logger.dump(steps)
+        report.draw_curve(self._folder, record)
+        status = f"{ratio:.3f} of {record['reference']}'s cost after {steps:,} steps"
+        self._bar.update(self._task, description=status)
+        if self._bar.disable:
+            self._console.print(f"{self._budget.used:4.0%}  {status}")
+        return ratio
+
+    def _save(self, learner: Learner) -> None:
+        record = self._record | {"budget": asdict(self._budget)}
+        checkpoints.save(self._folder, checkpoints.Checkpoint(learner.arrays(), record))
