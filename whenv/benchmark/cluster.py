@@ -1,6 +1,8 @@
 """Playing tasks on a Dask cluster."""
 
+import contextlib
 import re
+import socket
 import time
 import warnings
 from collections.abc import Iterable
@@ -50,12 +52,26 @@ def _connect(address: str) -> Any:
         raise WhenvError("a cluster needs Dask: pip install 'whenv[cluster]'") from None
     client: Any = distributed.Client
     try:
+        _await_greeting(address)
         return client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, AssertionError) as error:
+    except (OSError, ValueError, OverflowError, AssertionError) as error:
         raise WhenvError(
             f"cannot reach a Dask scheduler at {address} ({error}): start one with "
             "`dask scheduler`, and give the address that it prints, such as tcp://127.0.0.1:8786"
         ) from None
+
+
+def _await_greeting(address: str) -> None:
+    """A scheduler speaks first. At a silent port, such as its dashboard, Dask waits for ever."""
+    from distributed.comm.addressing import parse_address, parse_host_port
+
+    scheme, place = parse_address(address)
+    if scheme == "tcp":
+        with (
+            contextlib.suppress(ConnectionRefusedError),  # It may be starting: Dask tries again.
+            socket.create_connection(parse_host_port(place), CONNECT_SECONDS) as connection,
+        ):
+            connection.recv(1)
 
 
 def _threads(client: Any, address: str) -> int:

@@ -138,4 +138,6 @@ def _held_by(value: Any) -> Iterable[Any]:
         members = vars(value).items()
         own = [each for name, each in members if callable(each) or not name.startswith("__")]
         return *value.__bases__, *own
+    if hasattr(value, "__wrapped__"):  # Such as a cached or compiled function.
+        return [value.__wrapped__]
     return type(value), *getattr(value, "__dict__", {}).values()
