@@ -49,10 +49,11 @@ def checked_requests(floor: Floor, boxes: int, requests: Any) -> Array:
         raise WhenvError(f"{len(requests):,} requests are too many: the limit is {MAX_REQUESTS:,}")
     pairs = _pairs("requests", requests, "a (box, index of an access point) for each request")
     for column, (what, count) in enumerate((("box", boxes), ("access point", len(floor.access)))):
-        values = pairs[:, column]
-        for time in np.flatnonzero((values < 0) | (values >= count)):
+        values = pairs[:, column].view(np.uint64)  # Negative ones wrap round to the top.
+        if len(values) and values.max() >= count:
+            time = np.argmax(values >= count)
             raise WhenvError(
-                f"request {time} names {what} {values[time]}, which does not exist: "
+                f"request {time} names {what} {pairs[time, column]}, which does not exist: "
                 f"choose from 0 to {count - 1}"
             )
     return pairs.astype(np.int32)

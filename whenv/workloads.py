@@ -243,7 +243,20 @@ def _anywhere(rng: Generator, wanted: Array, access_points: int) -> Array:
 
 def _zipf(rng: Generator, ranks: int, exponent: float, count: int) -> Array:
     weights = np.cumsum(np.arange(1.0, ranks + 1) ** -exponent)
-    return np.searchsorted(weights, rng.random(count) * weights[-1])
+    found = np.zeros(count, np.int64)
+    _search(weights, rng.random(count) * weights[-1], found)
+    return found
+
+
+@kernel
+def _search(rising: Array, values: Array, found: Array) -> None:
+    """`np.searchsorted` without its branches, which took a third of the time of a reset."""
+    size = len(rising)
+    while size > 1:
+        half = size // 2
+        for index in range(len(values)):
+            found[index] += half * (rising[found[index] + half - 1] < values[index])
+        size -= half
 
 
 @kernel

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from whenv.simulation.simulation import Simulation
 from whenv.errors import WhenvError
+from whenv.jit import kernel
 from whenv.rules.tables import EMPTY, NONE
+from whenv.simulation.simulation import Simulation
 from whenv.types import Array
 from whenv.views.shortlist import ROWS, Shortlist
 from whenv.views.view import View
@@ -19,29 +20,29 @@ class Actions:
 
     def __init__(self, simulation: Simulation, view: View) -> None:
         self._simulation = simulation
-        self._shortlist = view if isinstance(view, Shortlist) else None
+        self._cells = view.cells if isinstance(view, Shortlist) else None
         self._pairs = simulation.settings.single_moves and simulation.floor.motion == "swap"
-        self._count = ROWS if self._shortlist else simulation.state.mask.shape[1]
+        self._count = simulation.state.mask.shape[1] if self._cells is None else ROWS
         self.space: spaces.Space[Any] = spaces.Discrete(self._count)
         if self._pairs:
             self._count = simulation.cells
             self.space = spaces.MultiDiscrete([self._count, self._count])
         self.masks = simulation.state.mask
         """`[lane, action]` as int8, always current. Copy it before handing it out."""
-        if self._shortlist:
+        if self._cells is not None:
             self.masks = np.ones((simulation.lanes, ROWS), np.int8)
 
     def decode(self, action: Any) -> int:
         """A single env's action."""
         if self._pairs:
-            return int(self.decode_all(_as_array(action)[None], np.zeros(1, bool))[0])
+            return self._decode_pair(action)
         try:
             number = operator.index(action)
         except TypeError:
             number = NONE
         if not 0 <= number < self._count:
             raise WhenvError(self._outside(action))
-        return int(self._shortlist.cells[0, number]) if self._shortlist else number
+        return number if self._cells is None else int(self._cells[0, number])
 
     def decode_all(self, actions: Any, ignored: Array) -> Array:
         """A batch of actions, with NONE for the lanes whose action is `ignored`."""
@@ -52,17 +53,20 @@ class Actions:
                 f"the actions have shape {given.shape} and type {given.dtype}: "
                 f"give integers of shape {shape}, one action of {self.space} for each lane"
             )
-        numbers = given.astype(np.int64)
-        numbers[ignored] = 0
-        if numbers.view(np.uint64).max() >= self._count:  # Negative ones wrap round to the top.
-            lane = np.argwhere(numbers.view(np.uint64) >= self._count)[0, 0]
+        numbers = np.empty(lanes, np.int64)
+        parts = np.ascontiguousarray(given, np.int64).reshape(lanes, -1)
+        if (lane := _combine(parts, self._count, ignored, self._cells, numbers)) != NONE:
             raise WhenvError(f"lane {lane}: {self._outside(given[lane].tolist())}")
-        if self._pairs:
-            numbers = numbers[:, 0] * self._count + numbers[:, 1]
-        elif self._shortlist:
-            numbers = self._shortlist.cells[np.arange(lanes), numbers]
-        numbers[ignored] = NONE
         return numbers
+
+    def _decode_pair(self, action: Any) -> int:
+        try:
+            first, second = map(operator.index, action)
+        except (TypeError, ValueError):
+            first = second = NONE
+        if not (0 <= first < self._count and 0 <= second < self._count):
+            raise WhenvError(self._outside(action))
+        return first * self._count + second
 
     def why_illegal(self, lane: int, action: int) -> str:
         """The message for an illegal action under `strict`."""
@@ -82,8 +86,24 @@ class Actions:
     def _outside(self, action: Any) -> str:
         return (
             f"action {action!r} is outside the action space {self.space}: "
-            f"use integers from 0 to {self._count - 1}"
+            f"give {'two integers' if self._pairs else 'an integer'} from 0 to {self._count - 1}"
         )
+
+
+@kernel
+def _combine(parts: Array, count: int, ignored: Array, cells: Array | None, numbers: Array) -> int:
+    """Read each lane's parts as digits in base `count`. Returns the first lane with a bad one."""
+    for lane in range(len(parts)):
+        numbers[lane] = NONE
+        if ignored[lane]:
+            continue
+        number = 0
+        for part in parts[lane]:
+            if not 0 <= part < count:
+                return lane
+            number = number * count + part
+        numbers[lane] = number if cells is None else cells[lane, number]
+    return NONE
 
 
 def _as_array(actions: Any) -> Array:

@@ -7,11 +7,10 @@ from gymnasium.error import ResetNeeded
 
 from whenv.envs.actions import Actions
 from whenv.envs.display import METADATA, Display
-from whenv.simulation.settings import Settings
-from whenv.simulation.simulation import Simulation
 from whenv.errors import WhenvError
 from whenv.instances import Instance
-from whenv.rules import play
+from whenv.simulation.settings import Settings
+from whenv.simulation.simulation import Simulation
 from whenv.types import Array, Cell
 from whenv.views import make_view
 
@@ -70,9 +69,7 @@ class WarehouseEnv(gym.Env[Any, Any]):
         action = self._actions.decode(action)
         if self.settings.strict and not simulation.is_legal(0, action):
             raise WhenvError(self._actions.why_illegal(0, action))
-        reward, cost, served, illegal, terminated, truncated = play.step(
-            simulation.tables, simulation.state, simulation.terms, 0, action
-        )
+        reward, cost, served, illegal, terminated, truncated = simulation.step(0, action)
         self._running = not (terminated or truncated)
         observation, info = self._report(cost, served, illegal)
         return observation, reward, terminated, truncated, info

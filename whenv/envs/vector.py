@@ -1,6 +1,6 @@
 """The native vector environment: one compiled call steps all lanes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,17 +12,21 @@ from numpy.random import Generator
 
 from whenv.envs.actions import Actions
 from whenv.envs.display import METADATA, Display
-from whenv.simulation.settings import Settings
-from whenv.simulation.simulation import Simulation
 from whenv.envs.workers import Workers
 from whenv.errors import WhenvError, unknown_name, whole_number
 from whenv.instances import Instance
+from whenv.jit import pinned
 from whenv.limits import MAX_LANES
 from whenv.rules import play
 from whenv.rules.tables import NONE
+from whenv.simulation.settings import Settings
+from whenv.simulation.simulation import Simulation
 from whenv.types import Array, Cell
 from whenv.views import make_view
 from whenv.views.recycler import Recycler
+
+_step_lanes = pinned(play.step_lanes)
+_BY_LANE = ("instance", "served", "last_chain", "last_moves", "np_random", "np_random_seed")
 
 
 class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
@@ -59,7 +63,8 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
         self._view = make_view(self.simulation)
         self._actions = Actions(self.simulation, self._view)
         self._masks = Recycler(self._actions.masks.shape, np.int8)
-        self._rngs: list[Generator] = []
+        self._streams: list[tuple[Generator, int]] = []  # Each lane's generator and its seed.
+        self._everywhere = np.ones(lanes, bool)
         self._ended = np.zeros(lanes, bool)
         self._steps = np.zeros(lanes, np.int64)
         self.single_observation_space = self._view.space
@@ -74,16 +79,14 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
         options: dict[str, Any] | None = None,
     ) -> tuple[Any, dict[str, Any]]:
         """Start episodes in all lanes, or those of `options["reset_mask"]`. Seed s gives s + i."""
-        chosen = self._chosen((options or {}).get("reset_mask"))
-        seeds = self._seeds(seed)
-        rngs = list(self._rngs) or [seeding.np_random(each)[0] for each in seeds]
-        episodes = {}
+        chosen, seeds = self._chosen(options), self._seeds(seed)
+        streams = list(self._streams) or [seeding.np_random(each) for each in seeds]
+        episodes = {}  # All are drawn first, so that bad input leaves every lane as it was.
         for lane in np.flatnonzero(chosen).tolist():
-            if seeds[lane] is not None and self._rngs:
-                rngs[lane] = seeding.np_random(seeds[lane])[0]
-            episodes[lane] = self.simulation.draw(rngs[lane], options)
-        super().reset(seed=seeds[0])
-        self._rngs = rngs
+            if seeds[lane] is not None and self._streams:
+                streams[lane] = seeding.np_random(seeds[lane])
+            episodes[lane] = self.simulation.draw(streams[lane][0], options)
+        self._streams = streams
         for lane, episode in episodes.items():
             self.simulation.start(lane, episode)
         self._ended[chosen] = False
@@ -95,9 +98,7 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
         decoded = self._checked(actions)
         state, terms, out = simulation.state, simulation.terms, self._new_outcomes()
         self._workers.run(
-            lambda floor, start, stop: play.step_lanes(
-                floor, state, terms, start, stop, decoded, out
-            )
+            lambda floor, start, stop: _step_lanes(floor, state, terms, start, stop, decoded, out)
         )
         if self._step_limit is not None:
             self._steps += 1
@@ -109,11 +110,11 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
             self._restart(ended)
         elif self._autoreset is AutoresetMode.SAME_STEP and self._ended.any():
             final = self._hand_over(out)
-        observation, info = self._report(out, np.ones(self.num_envs, bool))
+        observation, info = self._report(out, self._everywhere)
         return observation, out.reward, out.terminated, out.truncated, info | final
 
     def _checked(self, actions: Any) -> Array:
-        if not self._rngs:
+        if not self._streams:
             raise ResetNeeded("no episode is running: call reset() first")
         if self._autoreset is AutoresetMode.DISABLED and self._ended.any():
             raise ResetNeeded(
@@ -129,7 +130,7 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
 
     def _restart(self, lanes: Array) -> None:
         for lane in lanes.nonzero()[0].tolist():
-            self.simulation.start(lane, self.simulation.draw(self._rngs[lane]))
+            self.simulation.start(lane, self.simulation.draw(self._streams[lane][0]))
             self._ended[lane] = False
             self._steps[lane] = 0
 
@@ -165,25 +166,37 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
     def _info(self, out: play.Outcomes, present: Array) -> dict[str, Any]:
         masks = self._masks.take()
         masks[...] = self._actions.masks
-        info = {"cost": out.cost, "served": out.served, "illegal": out.illegal, "action_mask": masks}
-        return info | {f"_{key}": present.copy() for key in info}
+        return {
+            "cost": out.cost,
+            "_cost": present.copy(),
+            "served": out.served,
+            "_served": present.copy(),
+            "illegal": out.illegal,
+            "_illegal": present.copy(),
+            "action_mask": masks,
+            "_action_mask": present.copy(),
+        }
 
-    def _chosen(self, mask: Any) -> Array:
+    def _chosen(self, options: Any) -> Array:
+        mask = options.get("reset_mask") if isinstance(options, Mapping) else None
         if mask is None:
-            return np.ones(self.num_envs, bool)
+            return self._everywhere
         chosen = np.asarray(mask)
         if chosen.shape != (self.num_envs,) or chosen.dtype != bool:
             raise WhenvError(f"reset_mask must be {self.num_envs} booleans, one for each lane")
-        if not self._rngs and not chosen.all():
+        if not self._streams and not chosen.all():
             raise ResetNeeded("the first reset must start every lane: leave out reset_mask")
         return chosen
 
     def _seeds(self, seed: Any) -> list[int | None]:
+        if seed is None:
+            return [None] * self.num_envs
         if np.ndim(seed) == 0:
-            return [None if seed is None else int(seed) + lane for lane in range(self.num_envs)]
+            first = _checked_seed(seed)
+            return list(range(first, first + self.num_envs))
         if len(seed) != self.num_envs:
             raise WhenvError(f"got {len(seed)} seeds: give one, or {self.num_envs}, one a lane")
-        return [None if each is None else int(each) for each in seed]
+        return [None if each is None else _checked_seed(each) for each in seed]
 
     def render(self) -> tuple[Any, ...] | None:
         frames = self.display.render()
@@ -202,12 +215,23 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
         """An attribute of the single env, for each lane, as Gymnasium's own vector envs give it."""
         if name == "action_masks":
             return tuple(self.action_masks())
-        if name in ("instance", "served", "last_chain", "last_moves"):
+        if name == "render":
+            return self.render() or (None,) * self.num_envs
+        if name in _BY_LANE:
             return tuple(getattr(self, name))
         own = f"single_{name}" if name in ("action_space", "observation_space") else name
         return (getattr(self, own),) * self.num_envs
 
     call = get_attr
+
+    @property  # type: ignore[misc]
+    def np_random(self) -> tuple[Generator, ...]:  # type: ignore[override]
+        """Each lane's generator, from the first reset on."""
+        return tuple(rng for rng, _ in self._streams)
+
+    @property
+    def np_random_seed(self) -> tuple[int, ...]:  # type: ignore[override]
+        return tuple(seed for _, seed in self._streams)
 
     @property
     def par(self) -> float:
@@ -228,6 +252,12 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
     @property
     def last_moves(self) -> tuple[list[tuple[Cell, Cell]], ...]:
         return tuple(map(self.simulation.last_moves, range(self.num_envs)))
+
+
+def _checked_seed(seed: Any) -> int:
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise WhenvError(f"seed={seed!r} is not a seed: give a whole number, 0 or more")
+    return int(seed)
 
 
 def _autoreset_mode(mode: AutoresetMode | str) -> AutoresetMode:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from whenv.simulation.simulation import Simulation
 from whenv.rules.tables import Tables
+from whenv.simulation.simulation import Simulation
 
 Job = Callable[[Tables, int, int], None]
 """Called with the floor's tables, a first lane, and the lane after the last."""
@@ -30,7 +30,9 @@ class Workers:
         if self._pool is None or self._process != os.getpid():  # A fork leaves the threads behind.
             self._pool, self._process = ThreadPoolExecutor(self._threads - 1), os.getpid()
             edges = [simulation.lanes * part // self._threads for part in range(self._threads + 1)]
-            self._shares = [(simulation.floor.tables(), *span) for span in itertools.pairwise(edges)]
+            self._shares = [
+                (simulation.floor.tables(), *span) for span in itertools.pairwise(edges)
+            ]
         others = [self._pool.submit(job, *share) for share in self._shares[1:]]
         job(*self._shares[0])
         for other in others:

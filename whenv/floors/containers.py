@@ -1,6 +1,7 @@
 """The containers of Block-LRU: nested diamonds in an attic, a quadtree in a warehouse."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from whenv.floors.floor import Floor
 from whenv.types import Array
@@ -21,6 +22,6 @@ def quadtree(floor: Floor) -> tuple[Array, Array]:
     return level, x >> level
 
 
-def _bit_length(numbers: Array) -> Array:
+def _bit_length(numbers: ArrayLike) -> Array:
     bits: Array = np.frexp(numbers)[1]
     return bits

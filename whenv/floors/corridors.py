@@ -64,7 +64,7 @@ def _main_corridor(ground: Array, access: Array) -> Array:
     spot_of, neighbours = _number(ground == CORRIDOR)
     queue = np.empty(len(neighbours), np.int32)
     main = np.zeros(0, np.int32)
-    for door in _lanes(ground, access, spot_of)["door"][access[0]]:
+    for door in _lanes(ground, access, spot_of)["door"][access[0]].tolist():
         if door != NONE:
             size = flood(neighbours, door, np.full(len(neighbours), NONE, np.int32), queue)
             if size > len(main):
@@ -116,7 +116,7 @@ def _lay_out_bays(
         spots[door].junction = junction
         for side in range(4):
             wait = neighbours[junction, side]
-            if wait == NONE or wait == behind:
+            if wait in (NONE, behind):
                 continue
             seen[junction] = seen[wait] = first
             if behind != NONE:

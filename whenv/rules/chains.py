@@ -1,28 +1,25 @@
 """Answering requests with chains, one link a step."""
 
-import numpy as np
-
-from whenv.jit import inlined, kernel
+from whenv.jit import inlined
 from whenv.rules.links import fetch, link
 from whenv.rules.state import State, extend_draft, record_service, redraft, show_requests, trade
 from whenv.rules.tables import EMPTY, Tables
 
 
-@kernel
+@inlined
 def open_request(floor: Tables, state: State, lane: int) -> None:
     """Draft and price the first link of the request now shown, and mark what may follow it."""
     progress, grid, mask = state.progress[lane], state.grid[lane], state.mask[lane]
     redraft(floor, state, lane)
-    mask[:] = 0
-    mask[len(grid)] = 1
     progress.owed = 0
     if progress.links == 2:
-        origin, access = np.int64(state.draft[lane, 0]), np.int64(state.draft[lane, 1])
+        origin, access = state.draft[lane, 0], state.draft[lane, 1]
         progress.owed, progress.stand = fetch(floor, grid, origin, access, None)
-        if grid[access] != EMPTY:
-            for cell in range(len(grid)):
-                mask[cell] = grid[cell] >= EMPTY
-            mask[access] = 0
+    choice = needs_choice(state, lane)
+    for cell in range(len(grid)):
+        mask[cell] = choice & (grid[cell] >= EMPTY)
+    mask[state.draft[lane, 1]] = 0
+    mask[len(grid)] = 1
 
 
 @inlined
@@ -36,7 +33,7 @@ def add_link(floor: Tables, state: State, lane: int, action: int) -> tuple[int, 
     progress, grid, draft = state.progress[lane], state.grid[lane], state.draft[lane]
     cost, progress.owed = progress.owed, 0
     if needs_choice(state, lane):
-        origin, head = np.int64(draft[0]), np.int64(draft[progress.links - 1])
+        origin, head = draft[0], draft[progress.links - 1]
         cell = origin if action == len(grid) else action
         moves, progress.stand = link(floor, grid, origin, head, progress.stand, cell, None)
         cost += moves
@@ -48,7 +45,7 @@ def add_link(floor: Tables, state: State, lane: int, action: int) -> tuple[int, 
     return cost, True
 
 
-@kernel
+@inlined
 def _settle(floor: Tables, state: State, lane: int) -> None:
     """Move the boxes of a finished draft, by swaps in reverse order (the paper's figure 2)."""
     progress, draft = state.progress[lane], state.draft[lane]

@@ -4,8 +4,9 @@ import numpy as np
 
 from whenv.jit import inlined, kernel
 from whenv.rules.routes import l1
-from whenv.rules.slide import Trail, put_in, take_out
+from whenv.rules.slide import put_in, take_out
 from whenv.rules.tables import NONE, Tables
+from whenv.rules.trail import Trail
 from whenv.types import Array
 
 
@@ -34,17 +35,17 @@ def link(
 @kernel
 def chain_cost(floor: Tables, grid: Array, chain: Array, trail: Trail | None) -> int:
     """The cost of a whole legal chain, on the grid as it was before."""
-    origin = np.int64(chain[0])
-    cost, stand = fetch(floor, grid, origin, np.int64(chain[min(1, len(chain) - 1)]), trail)
+    origin = chain[0]
+    cost, stand = fetch(floor, grid, origin, chain[min(1, len(chain) - 1)], trail)
     for place in range(2, len(chain)):
-        head, cell = np.int64(chain[place - 1]), np.int64(chain[place])
-        moves, stand = link(floor, grid, origin, head, stand, cell, trail)
+        moves, stand = link(floor, grid, origin, chain[place - 1], stand, chain[place], trail)
         cost += moves
     return cost
 
 
 def slide_plan(floor: Tables, grid: Array, chain: Array) -> Array:
     """The unit moves of a chain under slide, as rows of from cell and to cell."""
+    chain = np.ascontiguousarray(chain, np.int64)
     moves = np.empty((chain_cost(floor, grid, chain, None), 2), np.int32)
     chain_cost(floor, grid, chain, Trail(moves, np.zeros(1, np.int64)))
     return moves

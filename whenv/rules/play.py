@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from whenv.jit import inlined, kernel
 from whenv.rules.chains import add_link, needs_choice, open_request
 from whenv.rules.moves import is_legal_move, make_move, offer_moves
@@ -49,7 +47,7 @@ def is_legal(floor: Tables, state: State, lane: int, action: int) -> bool:
     return bool(state.mask[lane, action])
 
 
-@kernel
+@inlined
 def step(
     floor: Tables, state: State, terms: Terms, lane: int, action: int
 ) -> tuple[float, float, bool, bool, bool, bool]:
@@ -104,7 +102,7 @@ def serve(floor: Tables, state: State, lane: int, chain: Array) -> int:
         return add_link(floor, state, lane, len(floor.ground))[0]
     cost = 0
     for cell in chain[2:]:
-        cost += add_link(floor, state, lane, np.int64(cell))[0]
+        cost += add_link(floor, state, lane, cell)[0]
     return cost
 
 
@@ -120,4 +118,4 @@ def rebuild_draft(floor: Tables, state: State, lane: int, draft: Array) -> None:
         return
     open_request(floor, state, lane)
     for cell in draft[2:]:
-        add_link(floor, state, lane, np.int64(cell))
+        add_link(floor, state, lane, cell)

@@ -10,17 +10,12 @@ from typing import NamedTuple
 from whenv.jit import inlined, kernel
 from whenv.rules.routes import route_length
 from whenv.rules.tables import DX, DY, NONE, Tables
+from whenv.rules.trail import Trail, append_move, reverse_since
 from whenv.types import Array
 
 _FAR = 2**40
+_DUG = 4  # The fewest moves that take a box out of its lane, past the door, and back.
 _WAIT = 0  # The place in a bay where the carried box waits.
-
-
-class Trail(NamedTuple):
-    """A plan being written."""
-
-    moves: Array  # [move] -> from cell, to cell
-    count: Array  # [0] -> moves so far
 
 
 class Way(NamedTuple):
@@ -39,19 +34,26 @@ def take_out(
 
     Returns the moves, and the spot where the box then stands.
     """
-    best, chosen = _FAR, Way(origin, 0, 0)
+    best, chosen, outcome = _FAR, Way(origin, 0, 0), (0, NONE)
     for direction in range(4):
+        lane = floor.corridors.lanes[origin, direction]
+        if lane.door == NONE:
+            continue
+        blockers = _blockers(floor, grid, origin, Way(origin, direction, 0))
+        if lane.length + _DUG * blockers + _moves_left(floor, lane.door, access) >= best:
+            continue
         for side in range(4):
             way = Way(origin, direction, side)
-            if _is_open(floor, way):
-                blockers = _blockers(floor, grid, origin, way)
+            if _has_room(floor, way):
                 moves, stand = _leave(floor, grid, way, blockers, None)
-                moves += _moves_left(floor, stand, access)
-                if moves < best:
-                    best, chosen = moves, way
+                total = moves + _moves_left(floor, stand, access)
+                if total < best:
+                    best, chosen, outcome = total, way, (moves, stand)
                 if blockers == 0:
                     break  # Nothing is parked, so all sides are alike.
-    return _leave(floor, grid, chosen, _blockers(floor, grid, origin, chosen), trail)
+    if trail is not None:
+        _leave(floor, grid, chosen, _blockers(floor, grid, origin, chosen), trail)
+    return outcome
 
 
 @kernel
@@ -66,19 +68,26 @@ def put_in(
     homeward = False
     for access in floor.access:
         homeward |= access == slot
-    best, chosen = _FAR, Way(slot, 0, 0)
+    best, chosen, after = _FAR, Way(slot, 0, 0), NONE
     for direction in range(4):
-        if floor.corridors.lanes[slot, direction].length >= best:
+        lane = floor.corridors.lanes[slot, direction]
+        if lane.door == NONE:
             continue
         blockers = _blockers(floor, grid, origin, Way(slot, direction, 0))
+        # No side can do better than this, so most lanes need no planning.
+        least = _travel(floor, stand, lane.door, homeward, None) + lane.length + _DUG * blockers
+        if least + _holds_box(grid, origin, slot) * (lane.length + 1) >= best:
+            continue
         for side in range(4):
             way = Way(slot, direction, side)
-            if _is_open(floor, way):
-                moves, _ = _replace(floor, grid, origin, stand, way, blockers, homeward, None)
+            if _has_room(floor, way):
+                moves, spot = _replace(floor, grid, origin, stand, way, blockers, homeward, None)
                 if moves < best:
-                    best, chosen = moves, way
-    blockers = _blockers(floor, grid, origin, chosen)
-    return _replace(floor, grid, origin, stand, chosen, blockers, homeward, trail)
+                    best, chosen, after = moves, way, spot
+    if trail is not None:
+        blockers = _blockers(floor, grid, origin, chosen)
+        _replace(floor, grid, origin, stand, chosen, blockers, homeward, trail)
+    return best, after
 
 
 @inlined
@@ -106,12 +115,11 @@ def _replace(
     trail: Trail | None,
 ) -> tuple[int, int]:
     occupants = 1 if _holds_box(grid, origin, way.slot) else 0
-    if blockers + occupants == 0:
-        door = floor.corridors.lanes[way.slot, way.direction].door
-        moves = _travel(floor, stand, door, homeward, trail)
+    clear = blockers + occupants == 0
+    door = floor.corridors.lanes[way.slot, way.direction].door
+    moves = _travel(floor, stand, door if clear else _spot(floor, way, _WAIT), homeward, trail)
+    if clear:
         return moves + _along_lane(floor, way, 0, False, trail), NONE
-
-    moves = _travel(floor, stand, _spot(floor, way, _WAIT), homeward, trail)
     if blockers:
         moves += _park(floor, grid, origin, way, blockers + occupants, trail)
     if occupants:
@@ -120,8 +128,8 @@ def _replace(
     if blockers == 0:
         return moves, _spot(floor, way, 1)
     if occupants:  # It stands between the parked boxes and their lane.
-        moves += _travel(floor, _spot(floor, way, 1), _junction(floor, way), homeward, trail)
-        moves += _travel(floor, _junction(floor, way), _spot(floor, way, _WAIT), homeward, trail)
+        moves += _hop(floor, _spot(floor, way, 1), _junction(floor, way), trail)
+        moves += _hop(floor, _junction(floor, way), _spot(floor, way, _WAIT), trail)
     moves += _put_back(floor, grid, origin, way, 1 + occupants, trail)
     return moves, _spot(floor, way, _WAIT)
 
@@ -162,7 +170,9 @@ def _shunt(
     index = corridors.bays[lane.door, way.side].first + place
     if trail is not None:
         _list_shunt(floor, way, step, index, outwards, trail)
-    return int(corridors.places[index].steps + corridors.spots[lane.door].reach + lane.length - step)
+    return int(
+        corridors.places[index].steps + corridors.spots[lane.door].reach + lane.length - step
+    )
 
 
 @inlined
@@ -170,11 +180,11 @@ def _along_lane(floor: Tables, way: Way, step: int, outwards: bool, trail: Trail
     """Move a box between the lane's cell `step` and its door."""
     length = floor.corridors.lanes[way.slot, way.direction].length
     if trail is not None:
-        start = trail.count[0]
+        start = trail.written[0]
         for at in range(length, step, -1):
-            _append(trail, _lane_cell(floor, way, at), _lane_cell(floor, way, at - 1))
+            append_move(trail, _lane_cell(floor, way, at), _lane_cell(floor, way, at - 1))
         if outwards:
-            _reverse(trail, start)
+            reverse_since(trail, start)
     return int(length - step)
 
 
@@ -184,6 +194,14 @@ def _travel(floor: Tables, start: int, end: int, homeward: bool, trail: Trail | 
     if trail is not None:
         _list_route(floor, start, end, trail)
     return route_length(floor, end if homeward else start, start if homeward else end)
+
+
+@inlined
+def _hop(floor: Tables, start: int, end: int, trail: Trail | None) -> int:
+    """Move a box to a neighbouring spot."""
+    if trail is not None:
+        append_move(trail, floor.corridors.spots[start].cell, floor.corridors.spots[end].cell)
+    return 1
 
 
 @inlined
@@ -198,9 +216,9 @@ def _moves_left(floor: Tables, stand: int, access: int) -> int:
 
 
 @inlined
-def _is_open(floor: Tables, way: Way) -> bool:
+def _has_room(floor: Tables, way: Way) -> bool:
     lane = floor.corridors.lanes[way.slot, way.direction]
-    return bool(lane.door != NONE and floor.corridors.bays[lane.door, way.side].room >= lane.length)
+    return bool(floor.corridors.bays[lane.door, way.side].room >= lane.length)
 
 
 @inlined
@@ -236,44 +254,25 @@ def _junction(floor: Tables, way: Way) -> int:
 def _list_shunt(
     floor: Tables, way: Way, step: int, index: int, outwards: bool, trail: Trail
 ) -> None:
-    spots, places = floor.corridors.spots, floor.corridors.places
+    places = floor.corridors.places
     junction = _junction(floor, way)
-    start = trail.count[0]
+    start = trail.written[0]
     while index != NONE:
         parent = places[index].parent
         onto = junction if parent == NONE else places[parent].spot
-        _append(trail, spots[places[index].spot].cell, spots[onto].cell)
+        _hop(floor, places[index].spot, onto, trail)
         index = parent
     _list_route(floor, junction, floor.corridors.lanes[way.slot, way.direction].door, trail)
     _along_lane(floor, way, step, False, trail)
     if outwards:
-        _reverse(trail, start)
+        reverse_since(trail, start)
 
 
 @kernel
 def _list_route(floor: Tables, spot: int, end: int, trail: Trail) -> None:
-    corridors = floor.corridors
     for left in range(route_length(floor, end, spot) - 1, -1, -1):
-        for onto in corridors.neighbours[spot]:
+        for onto in floor.corridors.neighbours[spot]:
             if onto != NONE and route_length(floor, end, onto) == left:
-                _append(trail, corridors.spots[spot].cell, corridors.spots[onto].cell)
+                _hop(floor, spot, onto, trail)
                 spot = onto
                 break
-
-
-@inlined
-def _append(trail: Trail, start: int, end: int) -> None:
-    trail.moves[trail.count[0], 0] = start
-    trail.moves[trail.count[0], 1] = end
-    trail.count[0] += 1
-
-
-@kernel
-def _reverse(trail: Trail, start: int) -> None:
-    """Turn the moves since `start` into the way back."""
-    moves, end = trail.moves, trail.count[0] - 1
-    while start <= end:
-        a, b, c, d = moves[start, 0], moves[start, 1], moves[end, 0], moves[end, 1]
-        moves[start, 0], moves[start, 1], moves[end, 0], moves[end, 1] = d, c, b, a
-        start += 1
-        end -= 1

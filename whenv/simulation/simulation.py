@@ -1,5 +1,6 @@
 """Episodes in one lane or many: the Python face of the compiled rules."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -7,19 +8,22 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 from numpy.random import Generator
 
-from whenv.simulation.settings import Settings
 from whenv.errors import WhenvError, unknown_name
 from whenv.instances import Instance, checked_placement, checked_requests
+from whenv.jit import pinned
 from whenv.limits import MAX_STATE_BYTES
 from whenv.rules import play
 from whenv.rules.links import slide_plan
 from whenv.rules.state import new_state
 from whenv.rules.tables import CORRIDOR, EMPTY, Tables
+from whenv.simulation.settings import Settings
 from whenv.types import Array, Cell, Observation
 from whenv.workloads import draw_requests
 
 _OPTIONS = ("placement", "requests")
 _BYTES_PER_CELL = 80  # The state, its masks and drafts, and one observation in the largest view.
+
+_begin, _step, _serve = pinned(play.begin), pinned(play.step), pinned(play.serve)
 
 
 class Episode(NamedTuple):
@@ -79,6 +83,8 @@ class Simulation:
     def draw(self, rng: Generator, options: dict[str, Any] | None = None) -> Episode:
         """The next episode, from `rng` and the options of `reset`. It changes no lane."""
         settings, floor, options = self.settings, self.floor, options or {}
+        if not isinstance(options, Mapping):
+            raise WhenvError("options must be a dict, with the keys 'placement' or 'requests'")
         for name in options.keys() - {*_OPTIONS, "reset_mask"}:
             raise unknown_name("reset option", name, _OPTIONS)
         # Drawn even when given, so that a seed's requests do not depend on the options.
@@ -110,9 +116,10 @@ class Simulation:
         state = self.state
         state.where[lane] = where
         state.requests[lane, : len(requests)] = requests
-        state.progress[lane] = (0, length, len(requests), 0, 0, 0, 0, 0, 0, 0, 0)
-        play.begin(self.tables, state, lane)
-        self._instances[lane] = Instance(self.tables.xy.T[where], requests[:length])
+        state.progress[lane] = 0
+        state.progress["length"][lane], state.progress["drawn"][lane] = length, len(requests)
+        _begin(self.tables, state, lane)
+        self._instances[lane] = Instance(self.tables.xy.T.take(where, 0), requests[:length])
 
     def load(self, observation: Observation) -> None:
         """Make lane 0 the state that an observation shows, with no future beyond it."""
@@ -129,9 +136,13 @@ class Simulation:
     def is_legal(self, lane: int, action: int) -> bool:
         return play.is_legal(self.tables, self.state, lane, action)
 
+    def step(self, lane: int, action: int) -> tuple[float, float, bool, bool, bool, bool]:
+        """Play an action of the state view, as one integer. Returns the fields of `Outcomes`."""
+        return _step(self.tables, self.state, self.terms, lane, action)
+
     def serve(self, chain: Array) -> int:
         """Answer lane 0's request with a whole legal chain of indices. Returns its cost."""
-        return play.serve(self.tables, self.state, 0, chain)
+        return _serve(self.tables, self.state, 0, np.ascontiguousarray(chain, np.int64))
 
     def instance(self, lane: int) -> Instance:
         instance = self._instances[lane]

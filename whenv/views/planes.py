@@ -1,9 +1,9 @@
 """The planes view: the floor as an image of `CHANNELS`, all in [0, 1]."""
 
-from whenv.simulation.simulation import Simulation
-from whenv.jit import kernel
+from whenv.jit import kernel, pinned
 from whenv.rules.state import State
 from whenv.rules.tables import EMPTY, NONE, WALL, Tables
+from whenv.simulation.simulation import Simulation
 from whenv.types import Array
 from whenv.views.signals import recency, urgency, warmth
 from whenv.views.view import ArrayView
@@ -20,6 +20,7 @@ class Planes(ArrayView):
         _paint(floor, self.simulation.state, start, out.reshape(len(out), len(CHANNELS), -1))
 
 
+@pinned
 @kernel
 def _paint(floor: Tables, state: State, start: int, out: Array) -> None:
     boxes = state.where.shape[1]

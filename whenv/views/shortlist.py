@@ -6,13 +6,13 @@ the least detour on the way there, nearest first. Rows that are left over repeat
 
 import numpy as np
 
-from whenv.simulation.simulation import Simulation
-from whenv.jit import inlined, kernel
+from whenv.jit import inlined, kernel, pinned
 from whenv.rules.chains import needs_choice
 from whenv.rules.links import link
 from whenv.rules.routes import l1
 from whenv.rules.state import State
 from whenv.rules.tables import EMPTY, NONE, Tables
+from whenv.simulation.simulation import Simulation
 from whenv.types import Array
 from whenv.views.signals import recency, urgency, warmth
 from whenv.views.view import ArrayView
@@ -39,6 +39,7 @@ class Shortlist(ArrayView):
         _shortlist(floor, self.simulation.state, fetch, max(par, 1.0), start, self.cells, out)
 
 
+@pinned
 @kernel
 def _shortlist(
     floor: Tables, state: State, fetch: Array, par: float, start: int, cells: Array, out: Array
@@ -58,7 +59,7 @@ def _shortlist(
 def _choose(floor: Tables, state: State, lane: int, cells: Array) -> int:
     """Fill `cells`, and return the nearest free slot."""
     grid, mask, draft = state.grid[lane], state.mask[lane], state.draft[lane]
-    origin, head = np.int64(draft[0]), np.int64(draft[state.progress[lane].links - 1])
+    origin, head = draft[0], draft[state.progress[lane].links - 1]
     goal, direct = origin, l1(floor, head, origin)
     for cell in range(len(grid)):
         if grid[cell] == EMPTY and l1(floor, head, cell) < direct:
@@ -79,7 +80,7 @@ def _choose(floor: Tables, state: State, lane: int, cells: Array) -> int:
     for row in range(len(keys)):
         keys[row] = len(grid) if keys[row] == _LAST else keys[row] & (1 << _BITS) - 1
     cells[0], cells[1] = len(grid), goal
-    return goal
+    return int(goal)
 
 
 @kernel
@@ -94,7 +95,7 @@ def _describe(
     rows: Array,
 ) -> None:
     grid, draft, progress = state.grid[lane], state.draft[lane], state.progress[lane]
-    origin, head = np.int64(draft[0]), np.int64(draft[progress.links - 1])
+    origin, head = draft[0], draft[progress.links - 1]
     carried = _signals(state, lane, head)
     for row in range(ROWS):
         cell = origin if cells[row] == len(grid) else cells[row]
@@ -118,7 +119,13 @@ def _signals(state: State, lane: int, cell: int) -> tuple[np.float32, ...]:
         if shown[ahead, 0] == state.grid[lane, cell] != NONE:
             soon = urgency(shown, ahead)
     recent = recency(state.age[lane, cell], state.where.shape[1])
-    return recent, warmth(heat[0, cell], 0), warmth(heat[1, cell], 1), warmth(heat[2, cell], 2), soon
+    return (
+        recent,
+        warmth(heat[0, cell], 0),
+        warmth(heat[1, cell], 1),
+        warmth(heat[2, cell], 2),
+        soon,
+    )
 
 
 @inlined

@@ -1,13 +1,13 @@
 """The state view, which loses nothing."""
 
-import numpy as np
 from gymnasium import spaces
 
-from whenv.simulation.simulation import Simulation
+from whenv.jit import inlined, kernel, pinned
 from whenv.limits import MAX_REQUESTS
 from whenv.rules.state import HEAT_SCALES
 from whenv.rules.tables import NONE, WALL, Tables
-from whenv.types import Observation
+from whenv.simulation.simulation import Simulation
+from whenv.types import Array, Observation
 from whenv.views.recycler import Recycler
 from whenv.views.view import View
 
@@ -38,5 +38,21 @@ class StateView(View):
         return {key: batches.take() for key, batches in self._batches.items()}
 
     def write(self, floor: Tables, start: int, stop: int, batch: Observation) -> None:
-        for key, plane in self.simulation.planes.items():
-            np.copyto(batch[key][start:stop], plane[start:stop])
+        _copy_lanes(tuple(self.simulation.planes.values()), tuple(batch.values()), start, stop)
+
+
+@pinned
+@kernel
+def _copy_lanes(planes: tuple[Array, ...], batch: tuple[Array, ...], start: int, stop: int) -> None:
+    """The C library's copy is no faster, and on some sizes and processors three times slower."""
+    _copy(planes[0][start:stop], batch[0][start:stop])
+    _copy(planes[1][start:stop], batch[1][start:stop])
+    _copy(planes[2][start:stop], batch[2][start:stop])
+    _copy(planes[3][start:stop], batch[3][start:stop])
+    _copy(planes[4][start:stop], batch[4][start:stop])
+
+
+@inlined
+def _copy(source: Array, target: Array) -> None:
+    for index in range(source.size):
+        target.flat[index] = source.flat[index]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from whenv.simulation.simulation import Simulation
 from whenv.rules.tables import Tables
+from whenv.simulation.simulation import Simulation
 from whenv.types import Array
 from whenv.views.recycler import Recycler
 
