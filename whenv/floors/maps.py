@@ -1,8 +1,11 @@
 """Floors as text, top row first: `o` slot, `A` access point, `.` corridor, `#` wall."""
 
 import codecs
+import io
 import os
 import re
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -27,10 +30,12 @@ def check_size(width: int, height: int) -> None:
 
 def read_map(source: str | os.PathLike[str]) -> tuple[Array, list[Cell]]:
     """The ground `[y, x]` and the access points of a map, given as text or as a path."""
-    if isinstance(source, str) and ("\n" in source or not source.strip("oA.# \t\r")):
+    if not isinstance(source, str | os.PathLike):
+        raise WhenvError(f"a {type(source).__name__} is not a map: give its text or its path")
+    if isinstance(source, str) and re.search(r"[\r\n]|^[oA.#\s]*$", source):
         return _parse(source)
     try:
-        return _parse(_read_text(Path(source)))
+        return _parse(_read_text(Path(os.path.expanduser(source))))  # noqa: PTH111  (Path's may raise)
     except MissingFileError:
         raise
     except WhenvError as error:
@@ -56,27 +61,36 @@ def _read_text(path: Path) -> str:
         raise WhenvError(f"cannot read this floor map ({error}): give a text file") from None
     if len(data) > _MAX_BYTES:
         raise WhenvError(f"the file is too large for a map: the limit is {MAX_CELLS:,} cells")
-    for mark in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE):
-        if data.startswith(mark):
-            wide = data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE))
-            return data.decode("utf-32" if wide else "utf-16", errors="replace")
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32", errors="replace")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
     # A map is ASCII, which UTF-16 without a mark only pads with zero bytes.
     return data.replace(b"\0", b"").decode(errors="replace")
+
+
+def _rows(text: str) -> Iterator[tuple[int, str]]:
+    """Each row with its line's number, less indentation, empty lines and Markdown's fences."""
+    for number, line in enumerate(io.StringIO(text.strip("\ufeff\x1a"), newline=None), 1):
+        if (row := line.strip()) and not row.startswith("```"):
+            yield number, row
 
 
 def _parse(text: str) -> tuple[Array, list[Cell]]:
     if len(text) > _MAX_BYTES:
         raise WhenvError(f"the text is too large for a map: the limit is {MAX_CELLS:,} cells")
-    lines = enumerate(text.strip("\ufeff\x1a").splitlines(), 1)
-    rows = {number: line.strip() for number, line in lines if line.strip()}
+    rows = dict(islice(_rows(text), MAX_SIDE + 1))
     if not rows:
         raise WhenvError(f"the map is empty: {_LEGEND}")
+    if len(rows) > MAX_SIDE:
+        raise WhenvError(f"the map has too many rows: the limit is {MAX_SIDE:,}")
     width = len(next(iter(rows.values())))
     check_size(width, len(rows))
     for number, row in rows.items():
         if stray := re.search(r"[^oA.#]", row):
             raise WhenvError(
-                f"line {number} of the map has {stray[0]!r} in column {stray.start() + 1}: {_LEGEND}"
+                f"line {number} of the map has {stray[0]!r} as its cell {stray.start() + 1}: "
+                f"{_LEGEND}"
             )
         if len(row) != width:
             raise WhenvError(
