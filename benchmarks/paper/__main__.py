@@ -12,12 +12,10 @@ import typer
 
 from benchmarks.paper import evictions, layout, ratios, tightness
 
+Folder = Annotated[Path, typer.Option(file_okay=False, help="The folder for the plots.")]
 
-def main(
-    out: Annotated[Path, typer.Option(file_okay=False, help="The folder for the plots.")] = Path(
-        "docs/images"
-    ),
-) -> None:
+
+def main(out: Folder = Path("docs/images")) -> None:
     """Measure the paper's claims and the lower bound."""
     out.mkdir(parents=True, exist_ok=True)
     ratios.on_default_floors()

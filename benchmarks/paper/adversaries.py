@@ -1,13 +1,16 @@
 """Instances built to hurt Block-LRU."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 import whenv
 from benchmarks.paper.runs import Case, l1
 from whenv.floors.containers import diamonds, quadtree
-from whenv.types import Array, Kind, Motion
+from whenv.policies.checks import request_ends
+from whenv.rules.tables import EMPTY
+from whenv.types import Array, Cell, Kind, Motion, Observation
 
 OFF_PATH = -1
 _LAPS = 10
@@ -70,3 +73,16 @@ def shuttle(floor: whenv.Floor) -> Case:
     empty = unused[np.argmin(l1(floor, unused, np.full_like(unused, home)))]
     where = np.append(home, np.setdiff1d(slots, [home, empty]))
     return Case(floor, np.array(floor.cells(where)), np.resize([(0, 0), (0, 1)], (_REQUESTS, 2)))
+
+
+class ToEmptySlot:
+    """The answer to `shuttle`: the first displaced box takes the empty slot. From then on every
+    request finds its access point empty."""
+
+    def __init__(self, env: Any) -> None:
+        self._floor: whenv.Floor = env.unwrapped.floor
+
+    def plan(self, observation: Observation) -> list[Cell]:
+        origin, access = request_ends(self._floor, observation)
+        (empty,) = np.flatnonzero(observation["grid"] == EMPTY).tolist()
+        return self._floor.cells([origin, access] if empty == access else [origin, access, empty])

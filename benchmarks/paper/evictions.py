@@ -1,5 +1,6 @@
 """The appendix: the weighted eviction cost W, the quadtree model, and their inequalities."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -77,7 +78,8 @@ def _attic_rows() -> dict[str, list[float]]:
     for name, case in cases.items():
         run = play(case, "block-lru")
         weight = attic_weight(case, run)
-        rows[name] = [run.cost / weight, weight / whenv.lower_bound(*case)]
+        bound = whenv.lower_bound(*case)
+        rows[name] = [run.cost / weight, weight / bound, run.cost / bound]
     return rows
 
 
@@ -89,7 +91,8 @@ def _warehouse_rows() -> dict[str, list[float]]:
     for name, case in cases.items():
         run, offline = play(case, "block-lru"), play(case, "clairvoyant")
         (weight, ran_out), simulated = quadtree_weight(case, run), simulated_weight(case, offline)
-        quotients = [run.cost / weight, weight / simulated, simulated / offline.cost]
+        over_simulated = weight / simulated if simulated else math.inf
+        quotients = [run.cost / weight, over_simulated, simulated / offline.cost]
         rows[name] = [*quotients, ran_out / len(case.requests)]
     return rows
 
@@ -100,8 +103,8 @@ def measure(folder: Path) -> None:
         ("Attic (1): T / W", attic, 0, 8),
         ("Attic (2): W / lower bound", attic, 1, 4),
         ("Warehouse (1): T / W", warehouse, 0, 2),
-        ("Warehouse (2): W / W′", warehouse, 1, 4),
-        ("Warehouse (3): W′ / T′", warehouse, 2, 2),
+        ("Warehouse (2): W / W*", warehouse, 1, 4),
+        ("Warehouse (3): W* / T*", warehouse, 2, 2),
     ]
     figure, panels = report.panels(2, 3)
     panels.pop(2).set_axis_off()
@@ -109,16 +112,21 @@ def measure(folder: Path) -> None:
         heights = [row[column] for row in rows.values()]
         edge = 1.25 * max(stated, *(height for height in heights if height < 4 * stated))
         colours = [report.LOOKS[0 if height <= stated else 4]["color"] for height in heights]
-        bars = axes.barh(list(rows), np.minimum(heights, edge), color=colours)
-        labels = [f"{height:.2f}" if height < edge else f"{height:,.0f} →" for height in heights]
-        axes.bar_label(bars, labels, label_type="center", color="white")
+        axes.barh(list(rows), np.minimum(heights, edge), color=colours)
+        labels = [
+            f"{height:.2f}".replace("inf", "∞") + " →" * (height > edge) for height in heights
+        ]
+        for place, (height, label) in enumerate(zip(heights, labels, strict=True)):
+            beyond = height > edge
+            side, colour = ("right", "white") if beyond else ("left", "black")
+            axes.text(min(height, edge), place, f" {label} ", ha=side, va="center", color=colour)
         axes.axvline(stated, **report.CLAIM)
         axes.set(title=title, xlabel=f"stated: at most {stated}", xlim=(0, edge))
         axes.invert_yaxis()
     report.save(figure, folder, "appendix")
-    header = ["requests", "T / W", "W / lower bound"]
+    header = ["requests", "T / W", "W / lower bound", "T / lower bound"]
     report.table("Appendix A.1", header, ([name, *row] for name, row in attic.items()))
-    header = ["requests", "T / W", "W / W′", "W′ / T′", "chains that run out"]
+    header = ["requests", "T / W", "W / W*", "W* / T*", "chains that run out"]
     report.table("Appendix A.2", header, ([name, *row] for name, row in warehouse.items()))
 
 

@@ -11,8 +11,9 @@ from benchmarks.paper import report
 from benchmarks.paper.runs import l1
 from whenv.floors.layouts import nicomachus, nicomachus_rings
 from whenv.rules.links import chain_cost, slide_plan
-from whenv.rules.slide import Trail, put_in
+from whenv.rules.slide import put_in
 from whenv.rules.tables import CORRIDOR, EMPTY, NONE
+from whenv.rules.trail import Trail
 from whenv.types import Array
 
 _RINGS = 10
@@ -38,8 +39,7 @@ def measure(folder: Path) -> None:
     for axes, curve in zip(panels, curves, strict=True):
         columns = dict(curve.measured)
         for look, (label, heights) in zip(report.LOOKS[::3], columns.items(), strict=False):
-            sparse = {"markevery": 1 + len(heights) // 20}
-            axes.plot(curve.values, heights, label=label, **look, **sparse)
+            axes.plot(curve.values, heights, label=label, markevery=1 + len(heights) // 20, **look)
         if curve.bound is not None:
             axes.plot(curve.values, curve.bound, label="the lemma", **report.CLAIM)
             columns["the lemma"] = curve.bound
@@ -48,6 +48,11 @@ def measure(folder: Path) -> None:
         shown = np.unique(np.geomspace(1, len(curve.values), 12).round()).astype(int) - 1
         rows = [[label, *heights[shown].tolist()] for label, heights in columns.items()]
         report.table(curve.title, [curve.variable, *map(str, curve.values[shown])], rows)
+        for label, heights in curve.measured.items():
+            if curve.bound is None:
+                print(f"\n{label}: at most {heights.max():.2f}")
+            else:
+                print(f"\n{label}: at most {(heights / curve.bound).max():.2f} times the lemma")
     report.save(figure, folder, "lemmas")
 
 
@@ -121,7 +126,7 @@ def _retrieval(floor: whenv.Floor) -> Curve:
     steps, slots = _steps_from(floor, access, set()), np.setdiff1d(floor.slot_indices, access)
     rows = []
     for slot, distance in zip(slots, l1(floor, slots, floor.access_indices), strict=True):
-        plan = slide_plan(tables, grid, np.array([slot, access], np.int32))
+        plan = slide_plan(tables, grid, np.array([slot, access]))
         door = int(plan[0, 1])
         rows.append(
             (distance, len(plan), len(plan) + steps[door] + _empty_trips(floor, plan, door))
@@ -132,10 +137,10 @@ def _retrieval(floor: whenv.Floor) -> Curve:
 
 
 def _exchange() -> Curve:
-    """Each slot with the next one, the dearest pairs for their distance, and random pairs."""
+    """Random pairs of slots on a full floor of 17 layers, and each slot with the next one."""
     floor = whenv.Floor("warehouse", "slide", (157, 137))
     tables, grid = floor.tables(), _full(floor)
-    slots = np.setdiff1d(floor.slot_indices, floor.access_indices).astype(np.int32)
+    slots = np.setdiff1d(floor.slot_indices, floor.access_indices).astype(np.int64)
     pairs = np.random.default_rng(0).choice(slots, (_PAIRS, 2))
     pairs = np.vstack([pairs[pairs[:, 0] != pairs[:, 1]], np.column_stack([slots[:-1], slots[1:]])])
     costs = np.array(

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 import whenv
 from benchmarks.paper import report
-from benchmarks.paper.adversaries import cycles, hostile_floor, shuttle
+from benchmarks.paper.adversaries import ToEmptySlot, cycles, hostile_floor, shuttle
 from benchmarks.paper.runs import Case, drawn, name_of, play
 from whenv.floors.floor import usual_boxes
 from whenv.types import Kind, Motion
@@ -54,13 +54,16 @@ def as_floors_grow(folder: Path) -> None:
             cases["shuttle"] = [shuttle(hostile_floor(*problem, side)) for side in SHUTTLE_SIDES]
         for sequence, sized in cases.items():
             curves[sequence] = [ratio(case) for case in sized]
-            worst.append([name, stated, sequence, *_bracket(sized, curves[sequence])])
+            case = sized[curves[sequence].index(max(curves[sequence]))]
+            rival = play(case, ToEmptySlot if sequence == "shuttle" else "clairvoyant")
+            at_least = play(case, "block-lru").cost / rival.cost
+            worst.append([name, stated, sequence, case.floor.width, at_least, ratio(case)])
         growth += [[name, sequence, *curve[: len(SIDES)]] for sequence, curve in curves.items()]
         _draw(axes, f"Theorem {theorem}: {name}", stated, curves)
     figure.legend(*panels[-1].get_legend_handles_labels(), loc="outside lower center", ncols=6)
     report.save(figure, folder, "ratios")
     report.table("By the side of the floor", ["floor", "requests", *map(str, SIDES)], growth)
-    header = ["floor", "stated", "sequence", "side", "over `clairvoyant`", "over the bound"]
+    header = ["floor", "stated", "sequence", "side", "at least", "at most"]
     report.table("The worst sequences", header, worst)
 
 
@@ -69,19 +72,13 @@ def _at_length(floor: whenv.Floor, workload: str) -> float:
     return ratio(drawn(floor, workload, requests))
 
 
-def _bracket(cases: list[Case], ratios: list[float]) -> tuple[int, float, float]:
-    """The worst case's side, and two figures between which its ratio to the optimum lies."""
-    case = cases[ratios.index(max(ratios))]
-    achieved = play(case, "block-lru").cost / play(case, "clairvoyant").cost
-    return case.floor.width, achieved, max(ratios)
-
-
 def _draw(axes: Axes, title: str, stated: int, curves: dict[str, list[float]]) -> None:
     for look, (label, curve) in zip(report.LOOKS, curves.items(), strict=False):
         axes.plot(SHUTTLE_SIDES[: len(curve)], curve, label=label, **look)
     axes.axhline(stated, label="stated ratio", **report.CLAIM)
     axes.set(title=title, xlabel="side of the floor", ylabel="Block-LRU / lower bound")
-    axes.set(xscale="log", yscale="log", xlim=(10, 140), ylim=(1, 600))
-    axes.set_xticks([16, 32, 64, 128], ["16", "32", "64", "128"])
-    axes.set_yticks([1, 2, 4, 8, stated, 400], map(str, [1, 2, 4, 8, stated, 400]))
+    axes.set(xscale="log", yscale="log", ylim=(1, 600))
+    sides, heights = SHUTTLE_SIDES[: max(map(len, curves.values()))], (1, 2, 4, 8, stated, 400)
+    axes.set_xticks(sides, map(str, sides))
+    axes.set_yticks(heights, map(str, heights))
     axes.minorticks_off()

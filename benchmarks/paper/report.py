@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-CLAIM = {"color": "black", "linestyle": "--", "linewidth": 1}
+CLAIM: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1}
 """How a plot draws what the paper states."""
 
-LOOKS = [
+LOOKS: list[dict[str, Any]] = [
     {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1.3}
     for colour, marker in zip(
         ["#0072B2", "#009E73", "#56B4E9", "#E69F00", "#D55E00"], "osv^D", strict=True

@@ -1,6 +1,6 @@
 """Instances, and what a policy does on them."""
 
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import gymnasium as gym
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 import whenv
 from whenv.envs.single import WarehouseEnv
 from whenv.policies.followers import LinkFollower
+from whenv.policies.protocols import Factory
 from whenv.types import Array
 
 
@@ -30,7 +31,7 @@ def drawn(floor: whenv.Floor, workload: str, requests: int, seed: int = 0) -> Ca
     return Case(floor, *env.instance)
 
 
-def play(case: Case, policy: str) -> Run:
+def play(case: Case, policy: str | Factory) -> Run:
     env = _env(case.floor, boxes=len(case.placement))
     env.reset(seed=0, options={"placement": case.placement, "requests": case.requests})
     planner = cast(LinkFollower, whenv.make_policy(policy, env))
@@ -49,14 +50,15 @@ def links(run: Run) -> tuple[Array, Array]:
 
 
 def l1(floor: whenv.Floor, starts: Array, ends: Array) -> Array:
-    lengths: Array = abs(np.subtract(divmod(starts, floor.width), divmod(ends, floor.width)))
-    return lengths[0] + lengths[1]  # type: ignore[no-any-return]
+    (y, x), (end_y, end_x) = np.divmod(starts, floor.width), np.divmod(ends, floor.width)
+    lengths: Array = abs(x - end_x) + abs(y - end_y)
+    return lengths
 
 
 def name_of(floor: whenv.Floor) -> str:
     return f"{floor.kind.title()}{floor.motion.title()}"
 
 
-def _env(floor: whenv.Floor, **arguments: int | str) -> WarehouseEnv:
-    made = gym.make(f"whenv/{name_of(floor)}-v0", floor=floor, **arguments)  # type: ignore[arg-type]
+def _env(floor: whenv.Floor, **arguments: Any) -> WarehouseEnv:
+    made = gym.make(f"whenv/{name_of(floor)}-v0", floor=floor, **arguments)
     return cast(WarehouseEnv, made.unwrapped)

@@ -53,7 +53,7 @@ def best_chains(floor, placement, requests):
             for chain in legal_chains(floor, before, box, point):
                 moved = dict(itertools.pairwise(chain))
                 placed = tuple(moved.get(cell, cell) for cell in before)
-                indices = np.array([floor.index(cell) for cell in chain], np.int32)
+                indices = np.array([floor.index(cell) for cell in chain], np.int64)
                 total = cost + chain_cost(tables, grid, indices, None)
                 after[placed] = min(total, after.get(placed, total))
         costs = after

@@ -28,7 +28,7 @@ def test_rings_equal_belady_run_for_each_ring_alone(seed):
     assert by_rings(Problem(floor, *instance)) == expected
 
 
-def test_hull_is_at_least_rows_plus_horizontal_travel():
+def test_hull_is_above_rows_plus_horizontal_travel():
     floor = whenv.Floor("warehouse", "swap")
     placement, requests = random_instance(np.random.default_rng(0), floor, 216, 400)
     columns, plain = [x for x, _ in placement], 0
@@ -39,6 +39,13 @@ def test_hull_is_at_least_rows_plus_horizontal_travel():
     assert by_hull(Problem(floor, placement, requests)) > plain
 
 
+def test_a_box_that_makes_way_for_another_pays_to_step_aside():
+    floor = whenv.Floor("warehouse", "swap", (4, 1), [(0, 0), (3, 0)])
+    instance = [(0, 0), (1, 0), (3, 0)], [(2, 1), *[(0, 0), (1, 0)] * 10]
+    assert whenv.optimum(floor, *instance) == 19 * 2
+    assert by_hull(Problem(floor, *instance)) >= 17 * 2
+
+
 def test_rents_of_zero_leave_the_distances_between_requests():
     floor = whenv.Floor("warehouse", "swap", (6, 4), [(0, 0), (5, 0)])
     stays = Stays(Problem(floor, [(2, 3), (4, 1)], [(0, 0), (1, 0), (0, 1), (0, 1)]))
@@ -46,13 +53,13 @@ def test_rents_of_zero_leave_the_distances_between_requests():
 
 
 def test_rents_win_when_one_access_point_is_busier_than_the_rest():
-    env = gym.make("whenv/WarehouseSwap-v0", requests=2000).unwrapped
+    env = gym.make("whenv/WarehouseSlide-v0", requests=2000).unwrapped
     env.reset(seed=0)
     placement, requests = env.instance
     requests = requests.copy()
     requests[np.arange(2000) % 5 < 3, 1] = 0
     problem = Problem(env.floor, placement, requests)
-    assert by_rents(problem) > 1.05 * max(by_hull(problem), by_rings(problem))
+    assert by_rents(problem) > 1.02 * max(by_hull(problem), by_rings(problem))
     assert whenv.lower_bound(env.floor, placement, requests) == by_rents(problem)
 
 

@@ -13,7 +13,7 @@ class _Rings(NamedTuple):
     """The slots of each level, as a heap with the box that is wanted last on top.
 
     A box is known by its key, which is the time of its next request. Boxes that are not wanted
-    again share the key `never`, and empty slots have `never + 1`, so that they are given up first.
+    again share the time after the last, and empty slots have one more, so they are given up first.
     """
 
     keys: Array  # ring by ring
@@ -23,17 +23,33 @@ class _Rings(NamedTuple):
 
 
 def fewest_crossings(problem: Problem, levels: Array) -> int:
-    """The least total change of level, over all boxes, if every wanted box must come to level 0.
+    """The least total change of level, over all boxes, if every wanted box must come to level 0."""
+    return _belady(levels, *_keys(problem))
 
-    Belady's caches are nested (Mattson's stack property), so one pass serves all borders.
+
+def fewest_crossings_with_exiles(problem: Problem, outside: Array, exiled: Array) -> int:
+    """The same for one border, if after each request marked `exiled` its box is taken outside.
+
+    Such a box counts as two: one that is not wanted again, and one that waits outside.
     """
-    never = len(problem.wanted)
+    keys, after = _keys(problem)
+    levels = np.concatenate([outside, exiled[exiled]]).astype(np.int64)
+    return _belady(levels, np.append(keys, after[exiled]), np.where(exiled, len(after), after))
+
+
+def _keys(problem: Problem) -> tuple[Array, Array]:
+    """The key on each slot at the start, and the new key of each request's box."""
     first, after = np.split(problem.ends, [len(problem.start)])
-    keys = np.full(len(levels), never + 1)
+    keys = np.full(len(problem.x), len(after) + 1)
     keys[problem.start] = first
+    return keys, after
+
+
+def _belady(levels: Array, keys: Array, after: Array) -> int:
+    """Belady's caches are nested (Mattson's stack property), so one pass serves all borders."""
     keys = keys[np.lexsort((-keys, levels))]  # A falling array is a heap.
     distinct, sizes = np.unique(levels, return_counts=True)
-    place_of = np.zeros(never + 2, np.int64)
+    place_of = np.zeros(len(after) + 2, np.int64)
     place_of[keys] = np.arange(len(keys))
     rings = _Rings(keys, np.append(0, np.cumsum(sizes)), distinct.astype(np.int64), place_of)
     return _serve_all(rings, after)

@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from whenv.bounds.belady import fewest_crossings
+from whenv.bounds.belady import fewest_crossings, fewest_crossings_with_exiles
 from whenv.bounds.problem import Problem
 from whenv.bounds.rents import by_rents
 from whenv.floors.floor import Floor
+from whenv.instances import next_requests
 from whenv.rules.tables import NONE
+from whenv.types import Array
 
 
 def lower_bound(floor: Floor, placement: Any, requests: Any, *, single_moves: bool = False) -> int:
@@ -47,7 +49,27 @@ def by_hull(problem: Problem) -> int:
         shadow = np.clip(axis, axis[problem.access].min(), axis[problem.access].max())
         levels += abs(axis - shadow)
         along += int(abs(shadow[sources] - shadow[targets]).sum())
-    return fewest_crossings(problem, levels) + along
+    # A box that must make way pays as much to step aside within the rectangle as to cross these.
+    borders = _shortest_step(problem, levels)
+    inner = borders * fewest_crossings_with_exiles(problem, levels > 0, _makes_way(problem))
+    return along + inner + fewest_crossings(problem, np.maximum(0, levels - borders))
+
+
+def _makes_way(problem: Problem) -> Array:
+    """`[request]` -> whether its box is next wanted at the same point, but another one before."""
+    again = problem.ends[len(problem.start) :]
+    _, next_there = next_requests(problem.targets, len(problem.x))
+    same_point = np.append(problem.targets, NONE)[again] == problem.targets
+    makes_way: Array = same_point & (next_there < again)
+    return makes_way
+
+
+def _shortest_step(problem: Problem, levels: Array) -> int:
+    """The least that it takes to leave the rectangle, or an access point for a slot within it."""
+    x, y = problem.x[levels == 0], problem.y[levels == 0]
+    distances = (abs(x - problem.x[slot]) + abs(y - problem.y[slot]) for slot in problem.access)
+    aside = min(each[each > 0].min() for each in distances)
+    return int(levels.min(where=levels > 0, initial=aside))
 
 
 def by_passing(problem: Problem) -> int:
