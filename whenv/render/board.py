@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import pygame
 
 from whenv.floors.floor import Floor
 from whenv.render import theme, tiles
-from whenv.render.arrows import draw_arrow
+from whenv.render.arrows import Arrow, arrow_along
 from whenv.render.overlay import container_borders
 from whenv.render.scene import Flight, Scene, arc, places
 from whenv.render.text import put
@@ -43,6 +43,7 @@ class Board:
         size = [max(1, round(cells * self._cell)) for cells in (floor.width, floor.height)]
         self.rect = pygame.Rect((0, 0), size).move_to(center=room.center)
         self._line = min(max(self._cell / 11, 2), 5.5)
+        self._arrow = lru_cache(256)(self._shape_arrow)  # A link stays up for many frames.
 
     def cell_at(self, pixel: tuple[int, int]) -> int:
         """The cell under a pixel of the canvas, or NONE."""
@@ -126,14 +127,14 @@ class Board:
     ) -> None:
         for link, (start, end) in enumerate(itertools.pairwise(chain)):
             colour = theme.TRACE if faint else theme.LINK if link else theme.ACCESS
-            draw_arrow(
-                canvas,
-                self._pixel(arc(self._floor, start, end, _CURVE)),
-                colour,
-                width=max(1.2, self._line * 0.4) if faint else self._line + 0.6,
-                clearance=max(0.3 * self._cell, 4),
-                growth=growth if link == len(chain) - 2 else 1,
+            self._arrow(start, end, faint, growth if link == len(chain) - 2 else 1).draw(
+                canvas, colour
             )
+
+    def _shape_arrow(self, start: complex, end: complex, faint: bool, growth: float) -> Arrow:
+        curve = self._pixel(arc(self._floor, start, end, _CURVE))
+        width = max(1.2, self._line * 0.4) if faint else self._line + 0.6
+        return arrow_along(curve, width, max(0.3 * self._cell, 4), growth)
 
     def _draw_flight(self, canvas: pygame.Surface, flight: Flight, shade: int) -> None:
         side = self._side + 2 * round(flight.lift * max(0.13 * self._cell, 4))

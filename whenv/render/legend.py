@@ -5,7 +5,7 @@ import pygame
 
 from whenv.floors.floor import Floor
 from whenv.render import theme, tiles
-from whenv.render.arrows import draw_arrow
+from whenv.render.arrows import arrow_along
 from whenv.render.text import put, text
 from whenv.rules.tables import CORRIDOR, EMPTY, WALL
 
@@ -44,7 +44,7 @@ def _words(words: str, unit: float) -> pygame.Surface:
 
 def _arrow(side: int, unit: float) -> pygame.Surface:
     icon = _blank(1.4 * side, side)
-    draw_arrow(icon, np.array([1, icon.width - 2]) + side // 2 * 1j, theme.LINK, 3 * unit)
+    arrow_along(np.array([1, icon.width - 2]) + side // 2 * 1j, 3 * unit).draw(icon, theme.LINK)
     return icon
 
 

@@ -18,7 +18,7 @@ _ENTER = (pygame.K_RETURN, pygame.K_KP_ENTER, pygame.K_c)
 def watch_race(window: Window, race: Race) -> None:
     """Until the window is closed. The last picture stays up, if anyone can see it."""
     while not window.closed and (window.seen or not race.over):
-        window.poll()
+        window.poll(at_rest=race.over)
         _advance(window, race)
         window.show(race.scenes, race.labels)
 
@@ -28,7 +28,7 @@ def play_race(window: Window, race: Race, person: Person) -> None:
     pointer = (-1, -1)
     while not window.closed and (window.seen or not race.over):
         board = window.painter.cards[0].board
-        for event in window.poll():
+        for event in window.poll(at_rest=not race.moving):
             if event.type == pygame.MOUSEMOTION:
                 pointer = event.pos
             if person.has_served(race.round):

@@ -54,7 +54,7 @@ def person_for(env: gym.Env[Any, Any], seed: int) -> Person:
 
 
 class Chainer(Person):
-    hint = "Click where the displaced box goes. A dot ends the chain; Enter or the ring closes it."
+    hint = "Click where the displaced box goes. End on a dot, or press Enter for the ringed cell."
 
     def choose(self) -> int | None:
         return None if len(self.lit()) else self.simulation.cells

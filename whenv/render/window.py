@@ -1,6 +1,7 @@
 """The window, and the keys that every window has."""
 
 import os
+import sys
 from collections.abc import Sequence
 
 import pygame
@@ -13,8 +14,11 @@ PLAYBACK_HINT = "Space pause   → one step   + faster   - slower   O containers
 
 _FRAMES_PER_SECOND = 60
 _LONGEST_FRAME = 0.1  # Seconds. After a hitch the motion goes on from where it was.
+_DOZE = 250  # Milliseconds. Python cannot be interrupted while SDL waits.
 _SCREEN_SHARE = 0.9
 _UNSEEN_DRIVERS = ("dummy", "offscreen")
+_DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
+_NO_DISPLAY = "there is no display to open a window on"
 _FASTER = (pygame.K_PLUS, pygame.K_EQUALS, pygame.K_KP_PLUS, pygame.K_UP)
 _SLOWER = (pygame.K_MINUS, pygame.K_KP_MINUS, pygame.K_DOWN)
 
@@ -27,13 +31,16 @@ def start_display() -> None:
     """Start pygame's video alone: `pygame.init()` would start audio too, which can take seconds."""
     # SDL would turn SIGTERM into a click on the close button, which does not end a training run.
     os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
+    if sys.platform == "linux" and not any(map(os.environ.get, _DISPLAY_VARIABLES)):
+        # SDL's own search would find none either, and print errors on the way.
+        raise NoDisplayError(_NO_DISPLAY)
     try:
         pygame.display.init()
     except pygame.error as error:
-        raise NoDisplayError(f"there is no display to open a window on ({error})") from None
+        raise NoDisplayError(f"{_NO_DISPLAY} ({error})") from None
     if pygame.display.get_driver() in _UNSEEN_DRIVERS and not os.environ.get("SDL_VIDEODRIVER"):
         pygame.display.quit()
-        raise NoDisplayError("there is no display to open a window on")
+        raise NoDisplayError(_NO_DISPLAY)
 
 
 class Window:
@@ -52,11 +59,13 @@ class Window:
         """False under a driver that shows nothing, where nobody can press a key."""
         return pygame.display.get_driver() not in _UNSEEN_DRIVERS
 
-    def poll(self) -> list[pygame.Event]:
-        """Obey the common keys, and return all events."""
+    def poll(self, at_rest: bool = False) -> list[pygame.Event]:
+        """Obey the common keys, and return all events. While nothing moves, wait a bit for one."""
         if not pygame.display.get_init():  # Another env was closed, and took the window along.
             self._open()
-        events = pygame.event.get()
+        idle = at_rest or (self.paused and not self.stepping)
+        events = [pygame.event.wait(_DOZE)] if idle else []
+        events += pygame.event.get()
         for event in events:
             if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
                 self.closed = True
