@@ -18,9 +18,9 @@ _SHOWN = -(2**62)  # Added to the keys of boxes in the lookahead, which go first
 
 
 class Priced(ABC):
-    prices = (-0.6, 0.7)
-    """Of the coldest box and of the hottest. A cold box is worth moving out: it must make room
-    some day anyway. Between the two, prices go by the square of `1 - rank / n`."""
+    extremes = (-0.6, 0.7)
+    """The prices of the coldest box and of the hottest. A cold box is worth moving out: it must
+    make room some day anyway. Between the two, prices go by the square of `1 - rank / n`."""
 
     def __init__(self, env: Any) -> None:
         settings = settings_of(env)
@@ -30,20 +30,23 @@ class Priced(ABC):
         self._links = np.zeros(_WEIGHED, LINK)
         self._chain = np.empty(len(self._survey.free) + 2, np.int64)
         heat = (1 - np.arange(self._boxes) / self._boxes) ** 2
-        self._by_rank = np.interp(heat, (0, 1), self.prices).astype(np.float32)
+        self._by_rank = np.interp(heat, (0, 1), self.extremes).astype(np.float32)
 
     @abstractmethod
     def keys(self, observation: Observation) -> Array:
         """A different int64 for each box, lowest for the hottest."""
 
-    def plan(self, observation: Observation) -> list[Cell]:
+    def prices(self, observation: Observation) -> Array:
         keys = self.keys(observation)
         for ahead, box in reversed(list(enumerate(observation["request"][1:, 0].tolist()))):
             if box != NONE:
                 keys[box] = _SHOWN + ahead
         prices = np.empty_like(self._by_rank)
         prices[keys.argsort()] = self._by_rank
-        chain, grid = self._chain, observation["grid"].ravel()
+        return prices
+
+    def plan(self, observation: Observation) -> list[Cell]:
+        chain, grid, prices = self._chain, observation["grid"].ravel(), self.prices(observation)
         chain[:2] = request_ends(self._floor, observation)
         tables = self._floor.shared_tables()
         length = cheapest_chain(tables, self._tiles, grid, prices, self._survey, self._links, chain)
@@ -74,7 +77,7 @@ class Frequency(Priced):
 class Clairvoyant(Priced):
     """Offline: the box that is truly wanted next is the hottest."""
 
-    prices = (-1.0, 1.0)  # A ranking that is never wrong can be trusted further.
+    extremes = (-1.0, 1.0)  # A ranking that is never wrong can be trusted further.
     _instance: Instance | None = None
 
     def foresee(self, instance: Instance, served: int) -> None:

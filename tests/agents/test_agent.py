@@ -1,0 +1,66 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import torch
+
+import whenv
+from episodes import CHAIN_IDS, make, mean_cost, play
+from whenv_agents import checkpoints
+from whenv_agents.agent import SHIPPED, Agent
+from whenv_agents.network import Network
+from whenv_agents.training.networks import Networks, Scoring
+
+
+@pytest.mark.parametrize("name", CHAIN_IDS)
+def test_the_agent_chooses_as_the_torch_networks_do(name, monkeypatch):
+    networks, arrays = Networks(), checkpoints.load(SHIPPED).arrays
+    networks.load_state_dict({key: torch.tensor(array) for key, array in arrays.items()})
+    networks.requires_grad_(False)
+    env = make(name, requests=100, workload="baskets", lookahead=4)
+    compiled = play(env, "agent")
+
+    class InTorch(Agent):
+        def score(self, features):
+            return Scoring(networks).forward_actor(torch.tensor(features.T.reshape(1, -1)))[0]
+
+    def forecast(self, signs):
+        return networks.forecaster(torch.tensor(signs.T)).T.contiguous().numpy()
+
+    monkeypatch.setattr(Network, "__call__", forecast)
+    assert play(env, InTorch) == compiled
+
+
+def test_the_agent_plays_without_torch_and_training_says_what_to_install(tmp_path):
+    script = """
+import sys
+sys.modules["torch"] = None
+import whenv, whenv_agents
+print(whenv.bench("AtticSwap", "zipf", "agent", seeds=1, requests=20).rows[0]["policy"])
+try:
+    whenv_agents.train("unused")
+except whenv.WhenvError as error:
+    print(error)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path)
+    assert done.stdout.startswith("agent\n"), done.stderr
+    assert "pip install 'whenv[agents]'" in done.stdout
+
+
+@pytest.mark.parametrize("name", CHAIN_IDS)
+def test_the_agent_learns_a_cycle_as_the_episode_runs(name):
+    env = make(name, workload="scan", requests=1200)
+    assert mean_cost(env, "agent") < 0.9 * mean_cost(env, "nearest")
+
+
+def test_the_agent_can_take_over_in_mid_episode():
+    env = make("AtticSwap", requests=1500)
+    first, second = (whenv.make_policy(name, env) for name in ("frequency", "agent"))
+
+    class Relay:
+        def predict(self, observation):
+            return (first if env.unwrapped.served < 1000 else second).predict(observation)
+
+    relayed, alone = (np.mean([c for _, c in play(env, p)[1000:]]) for p in (Relay(), "frequency"))
+    assert relayed < 1.05 * alone

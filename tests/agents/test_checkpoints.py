@@ -1,0 +1,85 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import whenv
+from episodes import make, mean_cost, play
+from whenv_agents import checkpoints
+from whenv_agents.agent import SHIPPED
+
+STORED = Path(__file__).with_name("checkpoint-format-1")
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return Path(shutil.copytree(STORED, tmp_path / "agent"))
+
+
+def edit_index(folder, **changes):
+    index = folder / "agent.json"
+    index.write_text(json.dumps(json.loads(index.read_text()) | changes))
+
+
+def test_a_checkpoint_of_format_1_loads_and_plays_as_it_did():
+    env = make("WarehouseSwap", size=(8, 5), workload="scan", requests=200)
+    assert mean_cost(env, STORED) == pytest.approx(GOLDEN, rel=0.02)
+    assert checkpoints.load(STORED).training["settings"]["workloads"] == ["scan"]
+
+
+def test_saving_replaces_the_weights_and_keeps_other_files(folder):
+    (folder / "notes.txt").write_text("mine")
+    changed = checkpoints.load(folder)
+    changed.arrays["scorer.4.bias"] += 1
+    checkpoints.save(folder, changed)
+    assert sorted(file.suffix for file in folder.iterdir()) == [".json", ".safetensors", ".txt"]
+    np.testing.assert_equal(checkpoints.load(folder).arrays, changed.arrays)
+
+
+@pytest.mark.parametrize("writes", [0, 1])
+def test_a_save_that_dies_leaves_the_last_checkpoint(folder, monkeypatch, writes):
+    before, changed = checkpoints.load(folder), checkpoints.load(folder)
+    changed.arrays["scorer.4.bias"] += 1
+    allowed = iter(range(writes))
+    monkeypatch.setattr("os.fsync", lambda file: next(allowed))
+    with pytest.raises(StopIteration):
+        checkpoints.save(folder, changed)
+    np.testing.assert_equal(checkpoints.load(folder).arrays, before.arrays)
+
+
+def weights(folder):
+    return next(folder.glob("*.safetensors"))
+
+
+def resave(folder, name, array):
+    arrays, training = checkpoints.load(folder)
+    checkpoints.save(folder, checkpoints.Checkpoint(arrays | {name: array}, training))
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda f: edit_index(f, format_version=2), "format version 2.*upgrade whenv"),
+        (lambda f: edit_index(f, format_version="one"), "damaged: agent.json"),
+        (lambda f: edit_index(f, weights=None), "damaged: agent.json"),
+        (lambda f: (f / "agent.json").write_text("{"), "damaged: agent.json"),
+        (lambda f: (f / "agent.json").write_text("[]"), "damaged: agent.json"),
+        (lambda f: (f / "agent.json").unlink(), "holds no trained agent"),
+        (lambda f: weights(f).unlink(), "are missing"),
+        (lambda f: weights(f).write_bytes(weights(f).read_bytes()[:-1]), "checksum"),
+        (lambda f: resave(f, "scorer.0.bias", np.zeros(3, "f4")), "scorer.0.bias is not"),
+        (lambda f: resave(f, "scorer.4.bias", np.full(1, np.nan, "f4")), "scorer.4.bias is not"),
+    ],
+)
+def test_a_damaged_or_newer_checkpoint_is_refused_with_its_fault(folder, damage, message):
+    damage(folder)
+    with pytest.raises(whenv.WhenvError, match=message):
+        whenv.make_policy(folder, make("AtticSwap"))
+
+
+def test_the_shipped_agent_is_a_small_ordinary_checkpoint():
+    assert sum(file.stat().st_size for file in SHIPPED.iterdir()) < 1_000_000
+    env = make("AtticSlide", requests=50)
+    assert play(env, "agent") == play(env, SHIPPED)

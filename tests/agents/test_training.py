@@ -1,0 +1,145 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from stable_baselines3.common.logger import Logger
+
+import whenv
+import whenv_agents
+from episodes import make, mean_cost
+from whenv_agents import checkpoints
+from whenv_agents.training import learner, networks
+from whenv_agents.training.demand import Varied
+from whenv_agents.training.plan import Plan
+
+SMALL = {"size": (6, 5), "requests": 300, "quiet": True}
+
+
+def budget(folder):
+    return json.loads((folder / "agent.json").read_text())["training"]["budget"]
+
+
+@pytest.fixture(scope="module")
+def trained(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    return folder, whenv_agents.train(folder, workloads="scan", steps=12_000, **SMALL)
+
+
+def test_training_learns_what_no_fixed_policy_knows(trained):
+    folder, ratios = trained
+    curve = checkpoints.load(folder).training["curve"]
+    assert curve[-1][1] < 0.9 * curve[0][1]
+    assert ratios["agent"] < 0.9 * min(ratios["nearest"], ratios["recency"], ratios["frequency"])
+    env = make("AtticSwap", size=(6, 5), workload="scan", requests=300)
+    assert mean_cost(env, folder) < 0.9 * mean_cost(env, "nearest")
+
+
+def test_training_writes_tensorboard_logs_and_a_curve(trained):
+    folder, _ = trained
+    (events,) = (folder / "tensorboard").iterdir()
+    assert b"report/vs_block_lru" in events.read_bytes()
+    assert b"train/forecast_loss" in events.read_bytes()
+    assert (folder / "learning-curve.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_ppo_learns_to_choose_from_hindsight_alone(monkeypatch):
+    monkeypatch.setattr(networks, "PRIOR", 0.0)  # With no prior, play starts at random.
+    courses = Plan({"size": (6, 5), "requests": 300}, None).courses
+    student, rewards = learner.Learner(courses, [0], {}, Logger(None, [])), []
+    for _ in range(10):
+        student.learn(1.0)
+        rollout = student._ppo.rollout_buffer
+        rewards.append(rollout.rewards.sum() / rollout.episode_starts.sum())
+    assert rewards[-1] > 0.8 * rewards[0]
+    assert rewards[0] < 0
+
+
+def test_a_seed_and_a_step_budget_fix_the_agent(tmp_path):
+    for name, seed in (("a", 1), ("b", 1), ("c", 2)):
+        whenv_agents.train(tmp_path / name, steps=1, seed=seed, **SMALL)
+    a, b, c = (next((tmp_path / name).glob("*.safetensors")).read_bytes() for name in "abc")
+    assert a == b != c
+
+
+def test_a_folder_is_never_overwritten_or_mixed(trained):
+    folder, _ = trained
+    before = (folder / "agent.json").read_bytes()
+    for arguments, message in [
+        ({"steps": 1}, "add --resume"),
+        ({"resume": True}, "is finished"),
+        ({"resume": True, "steps": 1, "workloads": "zipf"}, r"has workloads=\['scan'\]"),
+    ]:
+        with pytest.raises(whenv.WhenvError, match=message):
+            whenv_agents.train(folder, **arguments)
+    assert (folder / "agent.json").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"minutes": 0}, "above 0"),
+        ({"minutes": float("nan")}, "above 0"),
+        ({"steps": -5}, "steps=-5"),
+        ({"envs": "Attic"}, "unknown env"),
+        ({"view": "planes"}, "unknown argument"),
+        ({"boxes": 999}, "does not fit"),
+        ({"resume": True}, "holds no trained agent"),
+    ],
+)
+def test_bad_settings_are_refused_before_anything_is_written(tmp_path, arguments, message):
+    with pytest.raises(whenv.WhenvError, match=message):
+        whenv_agents.train(tmp_path / "run", **arguments)
+    assert not (tmp_path / "run").exists()
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_run_leaves_an_agent_and_resumes(tmp_path, stop):
+    command = [sys.executable, "-m", "whenv", "train", "--out", str(tmp_path), "--size", "5x4"]
+    with subprocess.Popen(
+        [*command, "--requests", "200", "--minutes", "3"],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as run:
+        while run.poll() is None and not (
+            (tmp_path / "agent.json").exists() and budget(tmp_path)["steps"]
+        ):
+            time.sleep(0.05)
+        run.send_signal(stop)
+        said = run.communicate()[1]
+    assert "Traceback" not in said
+    assert ("--resume carries on" in said) == (stop == signal.SIGINT)
+    before = budget(tmp_path)["steps"]
+    whenv_agents.train(tmp_path, resume=True, steps=1, quiet=True)
+    assert budget(tmp_path)["steps"] > before > 0
+    assert checkpoints.load(tmp_path).training["settings"]["size"] == [5, 4]
+
+
+def test_training_keeps_to_the_earlier_part_of_a_log_and_reports_on_the_later(tmp_path):
+    # The later part asks for one box only, which every policy serves for next to nothing.
+    log = whenv.read_log([f"item {i % 20}" for i in range(700)] + ["item 0"] * 300)
+    (course,) = Plan({"workloads": log}, None).courses
+    for seed in range(5):
+        wanted = course.settings.workload(np.random.default_rng(seed), 20, 1, 100)[:, 0]
+        assert np.bincount(wanted).max() == 5
+    ratios = whenv_agents.train(tmp_path, workloads=log, steps=1, requests=100, quiet=True)
+    assert ratios["nearest"] == pytest.approx(ratios["frequency"], rel=0.5)
+    assert set(ratios) == {"agent", "nearest", "recency", "frequency"}
+
+
+def test_a_floor_that_block_lru_cannot_play_is_reported_against_nearest(tmp_path):
+    floor = "Aooo\noooo\noooA"
+    whenv_agents.train(tmp_path, "AtticSwapMoves", floor=floor, steps=1, requests=50, quiet=True)
+    assert checkpoints.load(tmp_path).training["reference"] == "nearest"
+
+
+@pytest.mark.parametrize("boxes", [1, 2, 7, 300])
+def test_varied_demand_is_always_valid(boxes):
+    for seed in range(40):
+        requests = Varied()(np.random.default_rng(seed), boxes, 3, 150)
+        assert requests.shape == (150, 2)
+        assert ((requests >= 0) & (requests < (boxes, 3))).all()
