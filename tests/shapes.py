@@ -60,11 +60,9 @@ def make_vec(name, lanes, **arguments):
 
 def small(name):
     """Arguments for a floor that is not square, where random play soon serves a request."""
-    if "Swap" in name:
-        return {"size": (4, 3)}
     if "Moves" in name:
-        return {"floor": "...\nA.o", "boxes": 1}
-    return {"size": (13, 7)}
+        return {"floor": "...\nA.o", "boxes": 1} if "Slide" in name else {"size": (3, 1)}
+    return {"size": (13, 7) if "Slide" in name else (4, 3)}
 
 
 def random_action(rng, space, mask, wild=0.15):

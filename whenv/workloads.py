@@ -228,7 +228,11 @@ def draw_requests(
     workload: Workload, rng: Generator, boxes: int, access_points: int, count: int
 ) -> Array:
     """Call a workload, and check that it returned enough."""
-    requests = np.asarray(workload(rng, boxes, access_points, count))
+    returned = workload(rng, boxes, access_points, count)
+    try:
+        requests = np.asarray(returned)
+    except ValueError:  # Rows of different lengths.
+        requests = np.asarray(returned, object)
     if requests.shape != (count, 2) and not isinstance(workload, Replay | Mix):
         raise WhenvError(
             f"the workload returned an array of shape {requests.shape}: "

@@ -76,16 +76,22 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
         self,
         *,
         seed: int | Sequence[int | None] | None = None,
-        options: dict[str, Any] | None = None,
+        options: dict[str, Any] | list[dict[str, Any]] | None = None,
     ) -> tuple[Any, dict[str, Any]]:
-        """Start episodes in all lanes, or those of `options["reset_mask"]`. Seed s gives s + i."""
+        """Start episodes in all lanes, or in those of `options["reset_mask"]`.
+
+        The seed s gives lane i the seed s + i. Lists give each lane its own seed or options.
+        """
         chosen, seeds = self._chosen(options), self._seeds(seed)
+        own = options if isinstance(options, list) else [options] * self.num_envs
+        if len(own) != self.num_envs:
+            raise WhenvError(f"got {len(own)} options: give a dict, or {self.num_envs}, one a lane")
         streams = list(self._streams) or [seeding.np_random(each) for each in seeds]
         episodes = {}  # All are drawn first, so that bad input leaves every lane as it was.
         for lane in np.flatnonzero(chosen).tolist():
             if seeds[lane] is not None and self._streams:
                 streams[lane] = seeding.np_random(seeds[lane])
-            episodes[lane] = self.simulation.draw(streams[lane][0], options)
+            episodes[lane] = self.simulation.draw(streams[lane][0], own[lane])
         self._streams = streams
         for lane, episode in episodes.items():
             self.simulation.start(lane, episode)

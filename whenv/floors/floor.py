@@ -222,7 +222,7 @@ def _check_names(kind: str, motion: str) -> None:
 
 
 def _checked_size(size: Any) -> tuple[int, int]:
-    if np.shape(size) != (2,):
+    if np.asarray(size, object).shape != (2,):
         raise WhenvError(f"size={size!r} is not a size: give (width, height), such as (11, 11)")
     width = whole_number("size: width", size[0], 1, MAX_SIDE)
     height = whole_number("size: height", size[1], 1, MAX_SIDE)

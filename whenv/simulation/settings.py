@@ -53,6 +53,8 @@ class Settings:
             raise unknown_name("view", view, VIEWS)
         if reward not in REWARDS:
             raise unknown_name("reward", reward, REWARDS)
+        if strict not in (True, False):
+            raise WhenvError(f"strict={strict!r} is not True or False: give one of those")
         if single_moves and view == "shortlist":
             raise WhenvError("single moves have no shortlist view: use 'state' or 'planes'")
         requests = whole_number("requests", requests, 1, MAX_REQUESTS)

@@ -1,0 +1,110 @@
+"""The native vector env behind Stable-Baselines3's own `VecEnv` interface."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from gymnasium.vector import AutoresetMode
+from stable_baselines3.common.vec_env import VecEnv
+from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvObs, VecEnvStepReturn
+
+from whenv.envs.registry import IDS, full_id
+from whenv.envs.vector import WarehouseVectorEnv
+from whenv.errors import WhenvError
+from whenv.types import Array
+
+
+def make_vec_env(id: str, n_envs: int = 1, *, seed: int | None = None, **kwargs: Any) -> VecEnv:
+    """`n_envs` lanes of a whenv id, which PPO, MaskablePPO and the rest take as they are.
+
+    The keyword arguments are those of the native vector env, bar `autoreset_mode`. Wrap the result in
+    `VecMonitor` to log episode returns.
+    """
+    for name in kwargs.keys() & {"autoreset_mode", "vectorization_mode"}:
+        raise WhenvError(f"this is always the native env, reset on the same step: omit {name}")
+    lanes = WarehouseVectorEnv(
+        n_envs, autoreset_mode=AutoresetMode.SAME_STEP, **IDS[full_id(id)], **kwargs
+    )
+    env = WarehouseVecEnv(lanes)
+    if seed is not None:
+        env.seed(seed)
+    return env
+
+
+class WarehouseVecEnv(VecEnv):
+    """It behaves as a `DummyVecEnv` of single envs does, with one compiled call for all of them."""
+
+    def __init__(self, lanes: WarehouseVectorEnv) -> None:
+        self.lanes = lanes
+        super().__init__(lanes.num_envs, lanes.single_observation_space, lanes.single_action_space)
+        self.metadata = {key: lanes.metadata[key] for key in ("render_modes", "render_fps")}
+        self._actions: Array | None = None
+
+    def reset(self) -> VecEnvObs:
+        observation: VecEnvObs
+        observation, info = self.lanes.reset(seed=self._seeds, options=self._options)
+        self.reset_infos = _by_lane(info)
+        self._reset_seeds()
+        self._reset_options()
+        return observation
+
+    def step_async(self, actions: Array) -> None:
+        self._actions = actions
+
+    def step_wait(self) -> VecEnvStepReturn:
+        observation, reward, terminated, truncated, info = self.lanes.step(self._actions)
+        infos, done = _by_lane(info), terminated | truncated
+        if done.any():
+            last = _by_lane(info["final_info"])
+            for lane in np.flatnonzero(done).tolist():
+                self.reset_infos[lane], infos[lane] = infos[lane], last[lane]
+                infos[lane]["terminal_observation"] = info["final_obs"][lane]
+        for own, cut_short in zip(infos, (truncated & ~terminated).tolist(), strict=True):
+            own["TimeLimit.truncated"] = cut_short
+        return observation, reward.astype(np.float32), done, infos
+
+    def close(self) -> None:
+        self.lanes.close()
+
+    def get_images(self) -> Sequence[Array | None]:
+        if self.render_mode != "rgb_array":
+            raise WhenvError("there are no images: make the env with render_mode='rgb_array'")
+        return self.get_attr("render")
+
+    def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
+        values = self.lanes.get_attr(attr_name)
+        return [values[lane] for lane in self._get_indices(indices)]
+
+    def has_attr(self, attr_name: str) -> bool:
+        # Reading `action_masks`, as the base class does, would need an episode.
+        return hasattr(type(self.lanes), attr_name) or attr_name in vars(self.lanes)
+
+    def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
+        raise WhenvError(
+            f"cannot set {attr_name!r}: the lanes share their settings. Make a new env"
+        )
+
+    def env_method(
+        self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any
+    ) -> list[Any]:
+        if method_name == "get_wrapper_attr":
+            return self.get_attr(*args, indices=indices, **kwargs)
+        if method_name not in ("action_masks", "render"):
+            raise AttributeError(
+                f"the lanes have no method {method_name!r}: call action_masks or render"
+            )
+        return self.get_attr(method_name, indices)
+
+    def env_is_wrapped(
+        self, wrapper_class: type[gym.Wrapper[Any, Any, Any, Any]], indices: VecEnvIndices = None
+    ) -> list[bool]:
+        return [False for _ in self._get_indices(indices)]
+
+
+def _by_lane(info: dict[str, Any]) -> list[dict[str, Any]]:
+    columns = info["cost"].tolist(), info["served"].tolist(), info["illegal"].tolist()
+    return [
+        {"cost": cost, "served": served, "illegal": illegal, "action_mask": mask}
+        for cost, served, illegal, mask in zip(*columns, info["action_mask"], strict=True)
+    ]

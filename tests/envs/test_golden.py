@@ -1,0 +1,95 @@
+"""Recorded episodes of every `-v0` id in every view. If one fails, the dynamics have changed.
+
+A change of dynamics needs a new `-vN`. To record episodes that are missing from `golden/`, run
+`PYTHONPATH=tests python tests/envs/test_golden.py`.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import whenv
+from shapes import NAMES_AND_VIEWS, make, random_action
+from whenv.workloads import NAMED
+
+GOLDEN = Path(__file__).with_name("golden")
+SEED = 2019
+ARGUMENTS = {"requests": 8, "lookahead": 2}
+
+
+def episode(name, view, actions):
+    """Everything that an env shows when it is given these actions."""
+    env = make(name, view=view, **ARGUMENTS)
+    observation, info = env.reset(seed=SEED)
+    steps, moves = [(observation, 0.0, False, False, info)], []
+    for action in actions:
+        steps.append(env.step(action))
+        if steps[-1][4]["served"] or name.endswith("Moves"):
+            moves += env.last_moves
+    rows = [
+        (seen if view == "state" else {view: seen})
+        | {"reward": reward, "terminated": terminated, "truncated": truncated, **info}
+        for seen, reward, terminated, truncated, info in steps
+    ]
+    columns = {key: np.array([row[key] for row in rows]) for key in rows[0]}
+    return (
+        columns | env.instance._asdict() | {"actions": actions, "moves": np.array(moves, np.int32)}
+    )
+
+
+def workloads():
+    envs = {name: make("WarehouseSwap", workload=name) for name in NAMED}
+    for env in envs.values():
+        env.reset(seed=SEED)
+    return {name: env.instance.requests for name, env in envs.items()}
+
+
+def assert_as_recorded(played, recorded):
+    assert played.keys() == recorded.keys()
+    for key, expected in recorded.items():
+        np.testing.assert_allclose(played[key], expected, 1e-6, 1e-7, err_msg=key, strict=True)
+
+
+def load(stem):
+    with np.load(GOLDEN / f"{stem}.npz") as recorded:
+        return dict(recorded)
+
+
+@pytest.mark.parametrize(("name", "view"), NAMES_AND_VIEWS)
+def test_a_recorded_episode_plays_as_it_did(name, view):
+    recorded = load(f"{name}-{view}")
+    assert_as_recorded(episode(name, view, recorded["actions"]), recorded)
+
+
+def test_a_seed_gives_the_requests_that_it_did():
+    assert_as_recorded(workloads(), load("workloads"))
+
+
+def choose_actions(name, view):
+    """A whole episode, with some illegal actions. Random single moves would never finish one."""
+    env = make(name, view="state" if name.endswith("Moves") else view, **ARGUMENTS)
+    policy = whenv.make_policy("block-lru", env) if name.endswith("Moves") else None
+    (observation, info), rng, actions = env.reset(seed=SEED), np.random.default_rng(SEED), []
+    while env.served < ARGUMENTS["requests"]:
+        if policy is None:
+            actions.append(random_action(rng, env.action_space, info["action_mask"]))
+        elif rng.random() < 0.1:
+            actions.append(np.zeros(env.action_space.shape, int))
+        else:
+            actions.append(policy.predict(observation)[0])
+        observation, _, _, _, info = env.step(actions[-1])
+    return np.array(actions, np.int32)
+
+
+def record(stem, arrays):
+    if not (path := GOLDEN / f"{stem}.npz").exists():
+        np.savez_compressed(path, **arrays)
+        print("wrote", path)
+
+
+if __name__ == "__main__":
+    GOLDEN.mkdir(exist_ok=True)
+    record("workloads", workloads())
+    for name, view in NAMES_AND_VIEWS:
+        record(f"{name}-{view}", episode(name, view, choose_actions(name, view)))

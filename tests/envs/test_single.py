@@ -1,0 +1,195 @@
+"""The single env as Gymnasium and Stable-Baselines3 expect it, and its episodes."""
+
+import copy
+import itertools
+import pickle
+import subprocess
+import sys
+import warnings
+
+import numpy as np
+import pytest
+from gymnasium.error import ResetNeeded
+from gymnasium.utils.env_checker import check_env
+from stable_baselines3.common.env_checker import check_env as check_env_for_sb3
+
+from shapes import (
+    CHAIN_NAMES,
+    NAMES_AND_VIEWS,
+    VIEWS,
+    arrays_in,
+    assert_same,
+    every_shape,
+    make,
+    random_action,
+    small,
+)
+
+every_view = pytest.mark.parametrize(("name", "view"), NAMES_AND_VIEWS)
+
+
+def play(env, info, steps, seed=0):
+    rng, results = np.random.default_rng(seed), []
+    for _ in range(steps):
+        results.append(env.step(random_action(rng, env.action_space, info["action_mask"])))
+        _, _, terminated, truncated, info = results[-1]
+        if terminated or truncated:
+            results.append(env.reset())
+            info = results[-1][1]
+    return results
+
+
+def close_all(env):
+    ends = []
+    while not ends or not any(ends[-1]):
+        observation, _, *flags, _ = env.step(env.action_space.n - 1)
+        ends.append(tuple(flags))
+    return observation, ends
+
+
+@every_view
+def test_gymnasium_accepts_the_env(name, view):
+    check_env(make(name, view=view), skip_render_check=True)
+
+
+@every_view
+def test_stable_baselines3_accepts_the_env(name, view):
+    with warnings.catch_warnings():
+        # It says these of every Box with two or three axes that is not a large uint8 image.
+        for expected in (
+            "Your observation .*has an unconventional shape",
+            "It seems that your observation .*is an image but its `dtype`",
+            "It seems that your observation space .*is an image but the upper and lower bounds",
+            "The minimal resolution for an image is 36x36",
+            "Treating image space as channels-last",
+        ):
+            warnings.filterwarnings("ignore", expected)
+        check_env_for_sb3(make(name, view=view))
+
+
+@every_shape
+@pytest.mark.parametrize("view", VIEWS)
+def test_observations_stay_in_their_space(name, arguments, view):
+    env = make(name, view=view, requests=8, lookahead=2, **arguments)
+    for result in play(env, env.reset(seed=0)[1], 40):
+        assert result[0] in env.observation_space
+
+
+def test_the_heat_of_a_box_that_is_always_wanted_stays_in_its_space():
+    env = make("AtticSwap", size=(2, 1), boxes=1)
+    env.reset(options={"requests": [(0, 0)] * 2000})
+    assert close_all(env)[0] in env.observation_space
+
+
+@every_view
+def test_results_have_python_types_and_share_no_memory(name, view):
+    env = make(name, view=view, requests=2, **small(name))
+    results = play(env, env.reset(seed=0)[1], 6)
+    _, reward, terminated, truncated, info = results[0]
+    assert list(info) == ["cost", "served", "illegal", "action_mask"]
+    scalars = reward, info["cost"], terminated, truncated, info["served"], info["illegal"]
+    assert [type(value) for value in scalars] == [float] * 2 + [bool] * 4
+    assert (info["action_mask"].dtype, env.action_masks().dtype) == (np.int8, bool)
+    np.testing.assert_array_equal(env.action_masks(), results[-1][-1]["action_mask"])
+    arrays = arrays_in([results, env.action_masks(), env.instance, env.simulation.state])
+    assert not any(np.shares_memory(a, b) for a, b in itertools.combinations(arrays, 2))
+
+
+@every_view
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+def test_a_copy_made_in_mid_episode_plays_on_identically(name, view, clone):
+    env = make(name, view=view, requests=4, render_mode="ansi", **small(name))
+    info = play(env, env.reset(seed=0)[1], 7)[-1][-1]
+    env.render()
+    twin = clone(env)
+    assert_same(play(twin, info, 40), play(env, info, 40))
+
+
+@pytest.mark.parametrize("name", CHAIN_NAMES)
+def test_a_seed_fixes_the_work_whatever_the_actions_view_or_lookahead(name):
+    def two_instances(actions, env_name=name, **arguments):
+        env = make(env_name, requests=30, **arguments)
+        _, info = env.reset(seed=5)
+        first = env.instance
+        play(env, info, 10, seed=actions)
+        env.reset()
+        return first, env.instance
+
+    expected = two_instances(0)
+    assert not np.array_equal(expected[0].requests, expected[1].requests)
+    assert_same(two_instances(1, view="shortlist", lookahead=3, reward="cost"), expected)
+    assert_same(two_instances(2, f"{name}Moves", view="planes"), expected)
+
+
+def test_boxes_are_placed_uniformly():
+    env = make("AtticSwap", size=(3, 2), boxes=2, requests=1)
+    env.reset(seed=0)
+    counts = sum(env.reset()[0]["grid"] == 0 for _ in range(1200))
+    assert abs(counts - 200).max() < 4 * np.sqrt(200)
+
+
+def test_an_episode_is_truncated_with_the_next_request_in_view():
+    env = make(
+        "WarehouseSwap", requests=3, lookahead=2, workload=lambda *_: [(7, 1)] * 3 + [(9, 2)]
+    )
+    assert env.reset(seed=0)[0]["request"].tolist() == [[7, 1]] * 3
+    observation, ends = close_all(env)
+    assert ends == [(False, False), (False, False), (False, True)]
+    assert observation["request"].tolist() == [[9, 2], [-1, -1], [-1, -1]]
+    assert env.instance.requests.tolist() == [[7, 1]] * 3
+
+
+@pytest.mark.parametrize("count", [1, 3, 8])
+def test_a_given_list_is_played_whole_and_terminates(count):
+    env = make("AtticSwap", requests=3)
+    env.reset(seed=0, options={"requests": [(box, 0) for box in range(count)]})
+    observation, ends = close_all(env)
+    assert ends == [(False, False)] * (count - 1) + [(True, False)]
+    assert observation["request"].tolist() == [[-1, -1]]
+    assert (observation["chain"] == -1).all()
+    assert np.flatnonzero(env.action_masks()).tolist() == [121]
+    env.reset()
+    assert close_all(env)[1][-1] == (False, True)
+    assert env.served == 3
+
+
+def test_either_option_leaves_the_seeds_other_half_as_it_was():
+    env = make("WarehouseSlide", boxes=5)
+    env.reset(seed=3)
+    seeded, placement = env.instance, env.floor.slots[:5]
+    env.reset(seed=3, options={"placement": placement})
+    assert env.instance.placement.tolist() == [list(cell) for cell in placement]
+    assert_same(env.instance.requests, seeded.requests)
+    env.reset(seed=3, options={"requests": [(4, 3)]})
+    assert_same(env.instance.placement, seeded.placement)
+
+
+def test_the_two_rewards_differ_by_par_for_each_served_request():
+    saving, cost = make("AtticSlide"), make("AtticSlide", reward="cost")
+    runs = [play(env, env.reset(seed=0)[1], 300) for env in (saving, cost)]
+    totals = [sum(step[1] for step in run) for run in runs]
+    assert totals[1] == -sum(step[4]["cost"] for step in runs[1])
+    assert totals[0] - totals[1] == pytest.approx(saving.par * saving.served)
+    assert saving.served > 0
+
+
+def test_stepping_needs_a_running_episode():
+    env = make("AtticSwap", requests=1)
+    for call in (lambda: env.step(0), env.action_masks, lambda: env.instance):
+        with pytest.raises(ResetNeeded):
+            call()
+    env.reset(seed=0)
+    close_all(env)
+    with pytest.raises(ResetNeeded):
+        env.step(0)
+
+
+def test_importing_whenv_registers_the_ids_and_loads_neither_torch_nor_pygame():
+    script = (
+        "import sys, gymnasium as gym, whenv_agents\n"
+        "gym.make('whenv:whenv/AtticSwap-v0', render_mode='rgb_array').reset()\n"
+        "print(sum(id.startswith('whenv/') for id in gym.registry))\n"
+        "print({'torch', 'pygame'} & sys.modules.keys())"
+    )
+    output = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert output.split() == ["8", "set()"]
