@@ -3,10 +3,11 @@
     python benchmarks/logs.py
 
 Every row has a time of its own, which is the slow case. Each log is read in a fresh process, so
-the figures include loading the readers. Needs Linux or macOS.
+the figures include loading the readers. Needs the `test` extra, and Linux or macOS.
 """
 
 import gzip
+import io
 import resource
 import sys
 import tempfile
@@ -16,8 +17,10 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
+import openpyxl
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -26,6 +29,7 @@ import pyarrow.parquet
 import whenv
 
 SIZES = (500_000, 2_000_000)
+SHEET_ROWS = 2**20
 
 
 def order_lines(rows: int) -> Any:
@@ -68,6 +72,23 @@ def json_lines(table: Any, path: Path) -> None:
     table.to_pandas().to_json(path, orient="records", lines=True, date_format="iso")
 
 
+def workbook(table: Any, path: Path) -> None:
+    """Put the sheet into a blank workbook as XML: openpyxl would take a minute."""
+    blank = io.BytesIO()
+    openpyxl.Workbook().save(blank)
+    days = table["OrderDate"].cast(pa.int64()).to_numpy() / 86_400 + 25_569
+    table = table.set_column(4, "OrderDate", [days])
+    text, number = '<c t="inlineStr"><is><t>{}</t></is></c>', "<c><v>{}</v></c>"
+    header = (text * 6).format(*table.column_names)
+    row = f"<row>{number}{text * 2}{number * 3}</row>"
+    rows = "".join(map(row.format, *table.to_pydict().values()))
+    sheet = f"<worksheet><sheetData><row>{header}</row>{rows}</sheetData></worksheet>"
+    with ZipFile(blank) as source, ZipFile(path, "w") as book:
+        for name in source.namelist():
+            content = sheet if name.endswith("sheet1.xml") else source.read(name)
+            book.writestr(name, content, ZIP_DEFLATED, compresslevel=1)
+
+
 def bare_items(table: Any, path: Path) -> None:
     path.write_text("\n".join(table["SKU"].to_pylist()))
 
@@ -79,6 +100,7 @@ FORMS: dict[str, Callable[[Any, Path], None]] = {
     "365 daily files": daily_files,
     "JSON Lines": json_lines,
     "Parquet": pyarrow.parquet.write_table,
+    ".xlsx": workbook,
     "bare items": bare_items,
 }
 
@@ -108,6 +130,9 @@ def main() -> None:
     for form in FORMS:
         cells = []
         for rows in SIZES:
+            if form == ".xlsx" and rows >= SHEET_ROWS:
+                cells.append("more than a sheet holds")
+                continue
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, "log")
                 in_fresh_process(write, form, rows, path)

@@ -3,6 +3,7 @@
 import gzip
 import io
 import random
+import zipfile
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -61,6 +62,9 @@ def test_a_random_log_reads_back_as_written(read, seed):
         assert len(log) + sum(log.skipped.values()) == len(rows)
 
 
+SHEET = "xl/worksheets/sheet1.xml"
+
+
 def originals():
     frame, sheet = pd.DataFrame(ROWS, columns=HEADER), io.BytesIO()
     frame.to_excel(sheet)
@@ -74,6 +78,7 @@ def originals():
         "gzip": gzip.compress(as_text().encode(), mtime=0),
         "parquet": frame.to_parquet(compression=None),
         "xlsx": sheet.getvalue(),
+        "sheet": zipfile.ZipFile(sheet).read(SHEET),
     }
 
 
@@ -89,16 +94,25 @@ def damaged(data, rng):
     return bytes(data)
 
 
+def in_workbook(sheet):
+    """Damage to a zip file stops at its checksum, so pack a damaged sheet anew."""
+    source, packed = zipfile.ZipFile(io.BytesIO(ORIGINALS["xlsx"])), io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as book:
+        for name in source.namelist():
+            book.writestr(name, sheet if name == SHEET else source.read(name))
+    return packed.getvalue()
+
+
 @pytest.mark.parametrize("form", ORIGINALS)
 def test_a_damaged_file_gives_a_valid_log_or_our_own_error(read, form):
-    rng, outcomes = random.Random(form), set()
+    rng, refused = random.Random(form), 0
     for _ in range(150):
+        data = damaged(ORIGINALS[form], rng)
         try:
-            log = read(damaged(ORIGINALS[form], rng))
+            log = read(in_workbook(data) if form == "sheet" else data)
         except WhenvError:
-            outcomes.add("refused")
+            refused += 1
             continue
-        outcomes.add("read")
         assert all(log.items)
         assert len(set(log.items)) == len(log.items)
         for numbers in (log.rows, log.orders, log.stations):
@@ -106,4 +120,4 @@ def test_a_damaged_file_gives_a_valid_log_or_our_own_error(read, form):
                 assert (numbers.dtype, len(numbers)) == (np.int32, len(log))
                 assert set(numbers) == set(range(numbers.max() + 1))
         assert log.rows.max() + 1 == len(log.items)
-    assert "refused" in outcomes
+    assert refused

@@ -20,6 +20,8 @@ TEXT = pa.large_string()
 PADDING = " \t\r\n\v\f\0\x1a\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 NO_VALUE = r"(?i)^(|-+|\?|n/?a|nan|nat|null|none|<na>|\\N|#.*)$"
 """How a column of numbers or dates says "unknown". Never for items: NA is one."""
+_FRACTIONAL = (float, np.floating, decimal.Decimal)
+_COLLECTIONS = (list, tuple, dict, set, np.ndarray)
 
 
 class CellError(WhenvError):
@@ -34,7 +36,7 @@ def cell_text(value: object) -> str:
     """A Python value as a user would type it: 7.0 is "7", and nothing is ""."""
     if isinstance(value, str):
         return value
-    if isinstance(value, float | np.floating | decimal.Decimal):
+    if isinstance(value, _FRACTIONAL):
         if value != value:
             return ""
         return str(int(value)) if -(2**63) < value < 2**63 and value == int(value) else str(value)
@@ -42,7 +44,7 @@ def cell_text(value: object) -> str:
         return ""
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
-    if isinstance(value, list | tuple | dict | set | np.ndarray):
+    if isinstance(value, _COLLECTIONS):
         raise WhenvError(
             f"a cell holds several values, {shown(str(value))}: save the log with one item a row"
         )
@@ -95,6 +97,8 @@ def distinct(column: Any) -> tuple[NDArray[np.int32], Any]:
 def distinct_codes(column: Texts) -> tuple[NDArray[np.int32], Texts]:
     """Like `distinct`, but blind to letter case and to how accents and spaces are stored."""
     cells, spellings = distinct(column)
+    if pc.all(pc.ascii_is_decimal(spellings)).as_py():
+        return cells, spellings
     # ="007" is how exporters keep a spreadsheet from dropping the zeros.
     spellings = pc.replace_substring_regex(spellings, '^="(.+)"$', r"\1")
     folded = pc.utf8_lower(pc.utf8_upper(pc.utf8_normalize(spellings, "NFD")))

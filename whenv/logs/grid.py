@@ -77,9 +77,10 @@ def _read_table(names: list[str], rows: Iterable[Row], start: int, options: Opti
     item = itemgetter(table.places["item"])
     suspect = {"", item(names), "\ufeff" + item(names)}
     for batch in batched(rows):
-        numbers = np.arange(start, start := start + len(batch))
+        numbers = np.arange(start, start + len(batch))
+        start += len(batch)
         if set(map(len, batch)) != {len(names)} or not suspect.isdisjoint(map(item, batch)):
-            kept = [_is_data(*pair, names, table) for pair in zip(numbers, batch, strict=True)]
+            kept = [_is_data(row, at, names, table) for at, row in enumerate(batch, numbers[0])]
             numbers, batch = numbers[kept], list(compress(batch, kept))
         cells = {role: list(map(itemgetter(at), batch)) for role, at in table.places.items()}
         table.add({role: from_strings(column) for role, column in cells.items()}, numbers)
@@ -88,7 +89,7 @@ def _read_table(names: list[str], rows: Iterable[Row], start: int, options: Opti
     return table
 
 
-def _is_data(number: int, row: Row, names: list[str], table: Table) -> bool:
+def _is_data(row: Row, number: int, names: list[str], table: Table) -> bool:
     """Whether a row fits the header. If not, it is counted on `table`, or refused."""
     if len(row) > len(names) and filled(row[len(names) :]):
         raise WhenvError(

@@ -37,14 +37,22 @@ def read_workbook(stream: BinaryIO, options: Options) -> Table:
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
+    """Go by the cells, as many writers declare no size for a sheet."""
     check_bytes(sum(member.file_size for member in archive.infolist()))
     for name in archive.namelist():
         if name.startswith("xl/worksheets/"):
+            width, height, chunk = 26, 1, b""
             with archive.open(name) as sheet:
-                corner = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', sheet.read(4096))
-            if corner:
-                width = sum((letter - 64) * 26**at for at, letter in enumerate(corner[1][::-1]))
-                check_bytes(width * int(corner[2]) * _BYTES_PER_CELL)
+                while more := sheet.read(2**20):
+                    chunk = chunk[-32:] + more
+                    columns = set(re.findall(rb'c r="([A-Z]{2,3})\d', chunk))
+                    width = max([width, *map(_column_number, columns)])
+                    height = max([height, *map(int, re.findall(rb'row r="(\d{1,9})', chunk))])
+            check_bytes(width * height * _BYTES_PER_CELL)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * (1, 26, 676)[at] for at, letter in enumerate(letters[::-1]))
 
 
 def _rows(book: CalamineWorkbook, name: str) -> Iterator[Row]:
@@ -52,7 +60,7 @@ def _rows(book: CalamineWorkbook, name: str) -> Iterator[Row]:
     if sheet.start is not None:
         margin = [""] * sheet.start[1]  # so that column 3 is C
         for row in sheet.iter_rows():
-            yield margin + [cell_text(value) for value in row]
+            yield [*margin, *map(cell_text, row)]
 
 
 def _choose_sheet(book: CalamineWorkbook, options: Options) -> str:
