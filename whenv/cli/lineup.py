@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import gymnasium as gym
 import typer
 
-from whenv.cli.options import ENV_HELP, POLICY_HELP, WORKLOAD_HELP, load_workload, notes
+from whenv.cli.options import ENV_HELP, POLICY_HELP, WORKLOAD_HELP, load_workload, notes, repeated
 from whenv.envs.registry import full_id
 from whenv.errors import WhenvError, whole_number
 from whenv.policies.make import make_policy
@@ -17,15 +17,7 @@ from whenv.workloads import Replay
 
 EnvName = Annotated[str, typer.Option("--env", metavar="ID", help=ENV_HELP)]
 WorkloadName = Annotated[str, typer.Option("--workload", metavar="NAME", help=WORKLOAD_HELP)]
-Policies = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--policy",
-        metavar="NAME",
-        help=f"{POLICY_HELP} Repeat it for more, side by side.",
-        show_default="block-lru",
-    ),
-]
+Policies = Annotated[list[str] | None, repeated("--policy", POLICY_HELP, "block-lru")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Fixes the placement and the requests.")]
 Overlay = Annotated[bool, typer.Option("--overlay", help="Draw Block-LRU's containers.")]
 

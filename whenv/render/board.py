@@ -111,7 +111,8 @@ class Board:
 
     def _draw_lights(self, canvas: pygame.Surface, lit: Array, where: Array) -> None:
         if self._side >= _SMALLEST_TILE:
-            free = np.isin(lit, where, invert=True).tolist()
+            slots = self._floor.ground.ravel()[lit] == EMPTY
+            free = (slots & np.isin(lit, where, invert=True)).tolist()
             self._lay(canvas, (tiles.light(self._side, each) for each in free), lit)
 
     def _draw_access_points(self, canvas: pygame.Surface, active: int) -> None:

@@ -1,6 +1,5 @@
 """Write a race to a video, or its last picture to a PNG."""
 
-import contextlib
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
@@ -64,16 +63,17 @@ def _encode(frames: Iterable[pygame.Surface], size: tuple[int, int], path: Path)
     )
     command = [ffmpeg, "-v", "error", *source.split(), *_ENCODINGS[path.suffix].split(), path.name]
     with tempfile.TemporaryFile("w+", errors="replace") as complaints:
-        # A broken pipe means that ffmpeg gave up, and it says why itself.
-        with (
-            contextlib.suppress(BrokenPipeError),
-            subprocess.Popen(
-                command, cwd=path.parent, stdin=subprocess.PIPE, stderr=complaints
-            ) as encoder,
-        ):
-            assert encoder.stdin is not None
-            for frame in frames:
-                encoder.stdin.write(pygame.image.tobytes(frame, "RGB"))
+        encoder = subprocess.Popen(
+            command, cwd=path.parent, stdin=subprocess.PIPE, stderr=complaints
+        )
+        assert encoder.stdin is not None
+        try:
+            with encoder:
+                for frame in frames:
+                    encoder.stdin.write(pygame.image.tobytes(frame, "RGB"))
+        except BrokenPipeError:
+            if encoder.wait() == 0:  # Otherwise ffmpeg gave up, and says why itself.
+                raise
         if encoder.returncode != 0:
             complaints.seek(0)
             reason = " ".join(complaints.read().split())[-300:] or f"status {encoder.returncode}"

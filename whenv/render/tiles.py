@@ -78,7 +78,7 @@ def ring(side: int, line: float) -> pygame.Surface:
 
 @lru_cache(maxsize=64)
 def light(side: int, free: bool) -> pygame.Surface:
-    """The mark of a cell that may be clicked: an outline on a box, a dot on a free cell."""
+    """The mark of a cell that may be clicked: an outline, and a dot on a free slot."""
     tile, middle = _blank(side, theme.LINK), side * _FINE / 2
     _rounded(tile, (*theme.LINK, 150), _gap(side), line=max(1, side / 30))
     if free:

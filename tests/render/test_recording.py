@@ -1,0 +1,112 @@
+"""`whenv watch --out`."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import imageio_ffmpeg
+import numpy as np
+import pygame
+import pytest
+
+from render.stage import make, steps
+from whenv.render.painter import as_array
+
+pytestmark = pytest.mark.usefixtures("no_display")
+
+SMALL = "watch --size 5x3 --requests 2 --speed 4"
+
+
+def decoded(path, shape):
+    ffmpeg = [imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", "-i", f"file:{path}"]
+    raw = subprocess.check_output([*ffmpeg, "-f", "rawvideo", "-pix_fmt", "rgb24", "-"])
+    return np.frombuffer(raw, np.uint8).reshape(-1, *shape)
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "-new/100%d:b.GIF"])
+def test_a_video_moves_and_ends_on_the_final_state(name, command):
+    assert command(f"{SMALL} --out last.png")[0] == command(f"{SMALL} --out={name}")[0] == 0
+    last = as_array(pygame.image.load("last.png")).astype(int)
+    video = decoded(name, last.shape)
+    errors = [abs(frame - last)[::4].mean() for frame in video[[0, 3, 6, -1]]]
+    assert errors[-1] < 2.5
+    assert len(set(errors)) == 4
+    assert errors[0] > errors[-1] + 1
+    assert not list(Path().rglob(".whenv*"))
+
+
+@pytest.mark.parametrize("name", ["WarehouseSlide", "WarehouseSwapMoves"])
+def test_policies_side_by_side_score_as_they_do_alone(name, command):
+    policies = "--policy block-lru --policy clairvoyant"
+    status, output, _ = command(f"watch --env {name} --requests 20 {policies} --out a.png")
+    costs = [
+        sum(info["cost"] for info in steps(make(name, requests=20), 10_000, policy)) / 20
+        for policy in ("block-lru", "clairvoyant")
+    ]
+    assert status == 0
+    assert output.splitlines() == [
+        f"block-lru: {costs[0]:.2f} per request, 20 of 20 served",
+        f"clairvoyant (offline): {costs[1]:.2f} per request, 20 of 20 served",
+    ]
+
+
+def test_an_order_log_is_read_with_the_given_columns(command):
+    Path("orders.csv").write_text("a,b\n" + "".join(f"x,{row % 4}\n" for row in range(12)))
+    status, output, notes = command(
+        "watch --workload orders.csv --item-column b --boxes 3 --out a.png"
+    )
+    assert status == 0
+    assert "9 of 9 served" in output
+    assert "25.0%" in notes
+
+
+def test_a_long_video_is_sped_up_unless_the_speed_is_given(command, monkeypatch):
+    monkeypatch.setattr("whenv.cli.watch._IN_A_VIDEO", 1)
+    assert "speed 3;" in command("watch --size 5x3 --skip 7 --requests 10 --out a.gif")[2]
+    assert "speed" not in command(f"{SMALL} --out a.gif")[2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ("--out a.avi", r"\.mp4, \.gif or \.png"),
+        ("--out folder.png", "is a folder"),
+        ("--out a.gif --policy blok-lru", "did you mean 'block-lru'"),
+        ("--out a.gif --env Cellar", "unknown env"),
+        ("--out a.gif --speed nan", "--speed nan is out of range"),
+        ("--out a.gif --seed -1", "--seed=-1 is out of range"),
+        ("--out a.gif --skip 5 --requests 5", "skip fewer"),
+        ("--out a.gif" + " --policy direct" * 13, "at most 12"),
+    ],
+)
+def test_bad_input_ends_in_one_message(arguments, complaint, command):
+    Path("folder.png").mkdir()
+    status, output, notes = command(f"watch {arguments}")
+    assert (status, output) == (1, "")
+    assert re.fullmatch(f"error: .*{complaint}.*\n", notes)
+    assert [path.name for path in Path().iterdir()] == ["folder.png"]
+
+
+def test_a_policy_that_fails_midway_leaves_the_old_file(command, monkeypatch):
+    monkeypatch.delitem(sys.modules, "astray", raising=False)
+    Path("astray.py").write_text(
+        "class Astray:\n"
+        "    def __init__(self, env): self.actions = iter([15, 999])\n"
+        "    def predict(self, observation): return next(self.actions), None\n"
+    )
+    Path("a.mp4").write_text("old")
+    status, _, notes = command(f"{SMALL} --policy astray:Astray --out a.mp4")
+    assert status == 1
+    assert "outside the action space" in notes
+    assert Path("a.mp4").read_text() == "old"
+    assert not list(Path().glob(".whenv*"))
+
+
+def test_an_encoder_that_fails_is_reported_and_leaves_the_old_file(command, monkeypatch):
+    monkeypatch.setattr(imageio_ffmpeg, "get_ffmpeg_exe", lambda: sys.executable)
+    Path("a.gif").write_text("old")
+    status, _, notes = command(f"{SMALL} --out a.gif")
+    assert (status, notes.count("\n")) == (1, 1)
+    assert "ffmpeg could not write" in notes
+    assert Path("a.gif").read_text() == "old"
