@@ -4,6 +4,7 @@ import contextlib
 import functools
 import json
 import pickle
+import shutil
 import socket
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from benchmark.watching import has_ended, untimed, wait_for, waiting_at
 from whenv.benchmark import cluster
 from whenv.benchmark.entrants import Entrant, pack
 from whenv.policies.make import find_factory
+from whenv_agents.agent import SHIPPED
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -61,7 +63,8 @@ def children(workers):
 
 def test_cluster_gives_the_local_results_even_when_a_worker_is_killed(home, dask):
     workers = dask.add_workers(2)
-    policies = ["random", "my_policies:Gated", "my_policies:FailsOnSeedOne"]
+    shutil.copytree(SHIPPED, home / "trained")
+    policies = ["trained", "my_policies:Gated", "my_policies:FailsOnSeedOne"]
     run = functools.partial(
         whenv.bench,
         ["AtticSwap", "WarehouseSwapMoves"],

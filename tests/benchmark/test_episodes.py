@@ -10,6 +10,7 @@ import pytest
 import whenv
 from whenv.benchmark.entrants import DEFAULT_POLICIES
 from whenv.envs.registry import IDS
+from whenv.policies.make import find_factory
 from whenv.workloads import Replay, Zipf
 
 
@@ -75,7 +76,7 @@ def test_workload_that_ignores_its_generator_still_treats_policies_alike():
 
 def test_planner_that_scribbles_on_its_observation_cannot_change_the_warehouse(home):
     def vandal(env):
-        honest = whenv.policies.make.find_factory("my_policies:Exchange")(env)
+        honest = find_factory("my_policies:Exchange")(env)
 
         def plan(observation):
             chain = honest.plan(observation)
@@ -87,6 +88,14 @@ def test_planner_that_scribbles_on_its_observation_cannot_change_the_warehouse(h
 
     scribbled, clean = whenv.bench("AtticSlide", "zipf", [vandal, "direct"], requests=30).rows
     assert scribbled["episodes"] == clean["episodes"]
+
+
+@pytest.mark.parametrize("policy", ["block-lru", "clairvoyant"])
+def test_planner_costs_the_same_by_name_and_as_a_factory(policy):
+    both = {"name": policy, "factory": find_factory(policy)}
+    by_name, by_factory = whenv.bench("WarehouseSlide", "zipf", both, requests=40).rows
+    assert by_name["episodes"] == by_factory["episodes"]
+    assert by_name["offline"] == by_factory["offline"]
 
 
 def test_predict_gets_its_state_back_and_one_start_for_each_episode():
@@ -114,6 +123,13 @@ def test_policy_that_samples_the_action_space_is_repeatable():
 def test_illegal_actions_are_counted_over_all_seeds():
     (row,) = whenv.bench("AtticSlide", "zipf", always(0), seeds=2, requests=20).rows  # A corridor.
     assert row["illegal_actions"] == 40
+
+
+def test_even_a_built_in_planner_cannot_break_the_rules_unseen(monkeypatch):
+    monkeypatch.setattr("whenv_baselines.simple.Nearest.plan", lambda *_: [(0, 0)] * 3)
+    broken, closing = whenv.bench("AtticSlide", "scan", ["nearest", "direct"], requests=20).rows
+    assert broken["episodes"] == closing["episodes"]
+    assert broken["illegal_actions"] > 90
 
 
 def test_stalled_episode_is_charged_in_full_and_noted():

@@ -2,25 +2,21 @@
 
 import time
 import traceback
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 import gymnasium as gym
 import numpy as np
 
+from whenv.benchmark import loops
 from whenv.bounds import lower_bound
 from whenv.envs.registry import IDS
 from whenv.envs.single import WarehouseEnv
 from whenv.errors import UnsuitableFloorError, WhenvError
 from whenv.floors.floor import Floor
-from whenv.policies.followers import LinkFollower
-from whenv.policies.make import BUILT_IN, find_factory, make_policy
-from whenv.policies.protocols import Factory, Policy
 from whenv.simulation.simulation import Episode
-from whenv.types import Array, Observation
+from whenv.types import Array
 
 CURVE_POINTS = 50
 
@@ -62,7 +58,6 @@ class Refusal(NamedTuple):
 
 
 Outcome = Score | Refusal
-_Served = Iterator[tuple[float, int]]  # Each request's cost, and its illegal actions.
 
 
 def perform(task: Task, spec: Any) -> Outcome:
@@ -97,17 +92,10 @@ def _play(task: Task, spec: Any) -> Score:
     )
     env = cast(WarehouseEnv, made.unwrapped)
     env.action_space.seed(seed)
-    built_in = isinstance(spec, str) and spec in BUILT_IN
-    factory: Any = partial(_PlanFirst, find_factory(spec)) if built_in else spec
-    policy = make_policy(factory, env, seed)
     # A list of requests ends with the episode, as a whole log does; a workload shows one more.
     given = requests if len(requests) == length else None
     options = {"placement": task.floor.cells(where), "requests": given}
-    observation, _ = env.reset(seed=seed, options=options)
-    if isinstance(policy, LinkFollower):
-        play = _by_chains(env, policy, trusted=built_in)
-    else:
-        play = _by_steps(env, policy, observation)
+    play, offline = loops.start(env, spec, seed, options)
 
     costs, illegal = np.zeros(length), 0
     started = time.perf_counter()
@@ -117,45 +105,8 @@ def _play(task: Task, spec: Any) -> Score:
         if request == 0 and length > 1:  # It loads or compiles the kernels, so it is not timed.
             started = time.perf_counter()
     seconds = (time.perf_counter() - started) / max(1, env.served - 1)
-    offline = bool(getattr(policy, "offline", False))
     total = float(costs.sum())
     return Score(length, total, illegal, length - env.served, seconds, offline, _curve(costs))
-
-
-class _PlanFirst:
-    """A built-in policy that has both forms, without `predict`: `plan` is the same but faster."""
-
-    def __init__(self, factory: Factory, env: WarehouseEnv) -> None:
-        self._policy = factory(env)
-
-    def __getattr__(self, name: str) -> Any:
-        if name == "predict" and hasattr(self._policy, "plan"):
-            raise AttributeError(name)
-        return getattr(self._policy, name)
-
-
-def _by_chains(env: WarehouseEnv, policy: LinkFollower, trusted: bool) -> _Served:
-    """Hand whole chains to the rules. Only a trusted policy sees the state without a copy."""
-    simulation = env.simulation
-    live = {key: plane[0] for key, plane in simulation.planes.items()}
-    for _ in env.instance.requests:
-        seen = live if trusted else {key: plane.copy() for key, plane in live.items()}
-        yield simulation.serve(policy.chain(seen)), 0
-
-
-def _by_steps(env: WarehouseEnv, policy: Policy, observation: Observation) -> _Served:
-    """The plain loop of `predict` and `step`."""
-    state, start, over = None, True, False
-    cost, illegal = 0.0, 0
-    while not over:
-        action, state = policy.predict(observation, state, np.array([start]), deterministic=True)
-        observation, _, terminated, truncated, info = env.step(action)
-        start, over = False, terminated or truncated
-        cost += info["cost"]
-        illegal += info["illegal"]
-        if info["served"] or over:
-            yield cost, illegal
-            cost, illegal = 0.0, 0
 
 
 def _curve(costs: Array) -> list[float]:
