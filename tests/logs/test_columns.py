@@ -75,6 +75,11 @@ def test_every_skipped_row_is_counted_by_reason(read):
     )
 
 
+def test_a_log_without_any_item_is_refused(read):
+    with pytest.raises(WhenvError, match=r"every row was skipped \(no item: 1\)"):
+        read("SKU,Qty,Date\n,1,2024-01-01\n")
+
+
 def test_an_item_may_be_called_total_or_like_its_column(read):
     assert requests(read("Order,Item\n1,Total\n2,Item\n3,Total\n")) == ["Total", "Item", "Total"]
 

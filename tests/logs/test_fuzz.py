@@ -45,7 +45,7 @@ def test_a_random_log_reads_back_as_written(read, seed):
         ]
         rows.insert(0, ("first", 1, timedelta(minutes=span // 2)))
         kept = [row for row in rows if row[1] > 0]
-        times = [row[2] for row in kept]
+        times = [row[2] for row in rows]
         if times[0] > times[-1] and times == sorted(times, reverse=True):
             kept.reverse()
         start = datetime(2023, 12, 31, 23, 59)

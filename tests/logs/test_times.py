@@ -90,6 +90,11 @@ def test_rows_are_sorted_stably_and_a_falling_file_is_reversed(read, times, orde
     assert played(read(timed(*times))) == order
 
 
+def test_the_times_of_returns_count_as_evidence(read):
+    text = "SKU,Qty,Date\n0,1,01/02/2024\n1,1,02/01/2024\n2,1,02/01/2024\n3,-1,13/02/2024\n"
+    assert played(read(text)) == "120"
+
+
 def test_day_and_month_are_settled_by_the_last_row_too(read):
     times = ["01/02/2024", "02/01/2024", *["03/03/2024"] * 3000]
     assert requests(read(timed(*times, "13/03/2024")))[0] == "1"

@@ -77,13 +77,15 @@ def assemble(name: str, tables: list[Table], options: Options) -> OrderLog:
     reading = _common_reading(used)
     rows = _Rows(tables)
     try:
-        _skip_non_requests(rows)
-        if not len(rows.files):
-            raise _no_requests(name, rows.skipped)
-        reading |= _put_in_order(rows, options)
+        _skip_itemless(rows)
+        # Returns go last, as their times too show how the file runs and how it spells dates.
+        reading |= _put_in_order(rows, options) if len(rows.files) else {}
+        _skip_returns(rows)
     except CellError as error:
         file, number = tables[rows.files[error.index]].name, rows.numbers[error.index]
         raise WhenvError(f"{file}, row {number}: {error}") from None
+    if not len(rows.files):
+        raise _no_requests(name, rows.skipped)
     if len(used) > 1 and "time" not in rows.columns:
         names = cells.listed([table.name for table in used])
         rows.notes.append(f"without times, the files are played in this order: {names}")
@@ -132,7 +134,7 @@ def _common_reading(tables: list[Table]) -> dict[str, str]:
     return {key: ", ".join(found) for key, found in values.items()}
 
 
-def _skip_non_requests(rows: _Rows) -> None:
+def _skip_itemless(rows: _Rows) -> None:
     if rows.columns:
         # "Total" can be an item, but then it has an order or a time, or does not end its file.
         marks = [is_empty(rows[role]) for role in ("order", "time") if role in rows]
@@ -140,6 +142,9 @@ def _skip_non_requests(rows: _Rows) -> None:
         totals[totals] = matches(rows["item"].filter(totals), _TOTAL)
         rows.skip(totals, "total")
     rows.skip(is_empty(rows["item"]), "no item")
+
+
+def _skip_returns(rows: _Rows) -> None:
     if "quantity" in rows:
         signs = _signs(rows.pop("quantity"))
         rows.note(np.isnan(signs), "rows without a quantity, kept as requests")

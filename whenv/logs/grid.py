@@ -50,11 +50,9 @@ def read_grid(rows: Iterator[Row], options: Options) -> Table:
         numbers = [str(at + 1) for at in range(max(map(len, sample)))]
         return _read_table(numbers, chain(sample, rows), 1, options)
     table = read_bare(chain(sample, rows), _bare_layout(sample, options))
-    top = filled(sample[0])
-    titled = len(top) == 1 and " " in top[0] and not all(map(filled, sample[:3]))
-    if titled or (top[1:] and all(re.fullmatch(r"(?i)(item|product)\W?\d+", each) for each in top)):
+    if _may_have_heading(sample):
         table.notes.append(
-            f"{shown(top[0])} was read as an item: if it is a heading, give "
+            f"{shown(filled(sample[0])[0])} was read as an item: if it is a heading, give "
             f"{option('header_row', 1)} and {option('layout', table.reading['layout'])}"
         )
     return table
@@ -179,6 +177,14 @@ def _refuse_hidden_header(lines: list[str], options: Options) -> None:
             f"cannot tell whether {shown(first)} is a header or an item: "
             f"give {option('item', first[:40])} or {option('layout', 'items')}"
         )
+
+
+def _may_have_heading(sample: Sequence[Row]) -> bool:
+    """Whether bare rows start with words above a gap, or with "Item 1, Item 2"."""
+    top = filled(sample[0])
+    if len(top) > 1:
+        return all(re.fullmatch(r"(?i)(item|product)\W?\d+", cell) for cell in top)
+    return " " in "".join(top) and not all(map(filled, sample[:3]))
 
 
 def _are_baskets(rows: list[Row], options: Options) -> bool:
