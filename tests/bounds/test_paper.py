@@ -32,8 +32,8 @@ def test_quadtree_weights_count_each_move_up_by_its_level(paper):
     run = paper.runs.play(case, "block-lru")
     assert run.cost == 4 + 9 + 12
     assert paper.evictions.quadtree_weight(case, run) == (0 + (2 + 4) + (2 + 4), 1)
-    # Of the five displaced boxes, three enter a container C_1 for the first time.
-    assert paper.evictions.simulated_weight(case, run) == 3 * 2 ** (1 + 2)
+    # The two boxes displaced from the access points enter C_1; the other three stay in it.
+    assert paper.evictions.simulated_weight(case, run) == 2 * 2 ** (1 + 2)
 
 
 def test_a_cycle_evicts_from_the_same_containers_on_every_request(paper):
