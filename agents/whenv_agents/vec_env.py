@@ -18,8 +18,8 @@ from whenv.types import Array
 def make_vec_env(id: str, n_envs: int = 1, *, seed: int | None = None, **kwargs: Any) -> VecEnv:
     """`n_envs` lanes of a whenv id, which PPO, MaskablePPO and the rest take as they are.
 
-    The keyword arguments are those of the native vector env, bar `autoreset_mode`. Wrap the result in
-    `VecMonitor` to log episode returns.
+    The keyword arguments are those of the native vector env, bar `autoreset_mode`. Wrap the result
+    in `VecMonitor` to log episode returns.
     """
     for name in kwargs.keys() & {"autoreset_mode", "vectorization_mode"}:
         raise WhenvError(f"this is always the native env, reset on the same step: omit {name}")

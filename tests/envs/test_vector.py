@@ -162,7 +162,7 @@ def test_the_action_of_a_resetting_lane_is_ignored_and_not_checked():
     env.reset(seed=0)
     assert env.step([121, 121])[3].all()
     _, reward, terminated, truncated, info = env.step([-5, 999])
-    assert not (reward.any() or terminated.any() or truncated.any() or info["illegal"].any())
+    assert not np.any([reward, terminated, truncated, info["illegal"]])
 
 
 def test_reset_clears_pending_autoresets_and_step_counts():
