@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from whenv.render import theme, tiles
 from whenv.render.arrows import Arrow, arrow_along
 from whenv.render.overlay import container_borders
 from whenv.render.scene import Flight, Scene, arc, places
-from whenv.render.text import put
+from whenv.render.text import put, text
 from whenv.rules.tables import CORRIDOR, EMPTY, NONE, WALL
 from whenv.types import Array
 
@@ -44,6 +44,7 @@ class Board:
         self.rect = pygame.Rect((0, 0), size).move_to(center=room.center)
         self._line = min(max(self._cell / 11, 2), 5.5)
         self._arrow = lru_cache(256)(self._shape_arrow)  # A link stays up for many frames.
+        self._resting_box = lru_cache(4 * boxes)(partial(self._box, side=self._side))
 
     def cell_at(self, pixel: tuple[int, int]) -> int:
         """The cell under a pixel of the canvas, or NONE."""
@@ -66,8 +67,8 @@ class Board:
         resting = np.delete(np.arange(len(shades)), [flight.box for flight in scene.flights])
         cells = scene.where[resting]
         if self._side >= _SMALLEST_TILE:
-            boxes = zip(resting.tolist(), shades[resting].tolist(), strict=True)
-            self._lay(canvas, (self._box(box, shade, self._side) for box, shade in boxes), cells)
+            pictures = map(self._resting_box, resting.tolist(), shades[resting].tolist())
+            self._lay(canvas, pictures, cells)
         else:
             self._draw_patches(canvas, cells, shades[resting])
         if scene.lit is not None:
@@ -89,9 +90,12 @@ class Board:
                     self._draw_ring(canvas, scene)
 
     def _box(self, box: int, shade: int, side: int) -> pygame.Surface:
-        if not self._id_size:
-            return tiles.box(shade, side)
-        return tiles.box(shade, side, str(box), self._id_size * side // self._side)
+        tile = tiles.box(shade, side)
+        if self._id_size:
+            tile = tile.copy()
+            name = text(str(box), self._id_size * side // self._side, theme.ink_on(shade))
+            put(tile, name, center=tile.get_rect().center)
+        return tile
 
     def _lay(
         self, canvas: pygame.Surface, pictures: Iterable[pygame.Surface], cells: Array

@@ -11,7 +11,7 @@ from whenv.render.theme import Colour
 _LONGEST = 200
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=512)
 def text(
     words: str, size: float, colour: Colour, bold: bool = False, room: int | None = None
 ) -> pygame.Surface:

@@ -5,7 +5,6 @@ from functools import lru_cache
 import pygame
 
 from whenv.render import theme
-from whenv.render.text import put, text
 from whenv.render.theme import Colour
 from whenv.rules.tables import CORRIDOR, EMPTY
 
@@ -31,12 +30,8 @@ def ground(kind: int, side: int) -> pygame.Surface:
     return _shrunk(tile)
 
 
-@lru_cache(maxsize=4096)
-def box(shade: int, side: int, name: str = "", type_size: int = 0) -> pygame.Surface:
-    if name:
-        tile = box(shade, side).copy()
-        put(tile, text(name, type_size, theme.ink_on(shade)), center=tile.get_rect().center)
-        return tile
+@lru_cache(maxsize=256)
+def box(shade: int, side: int) -> pygame.Surface:
     colour = tuple(theme.RECENCY[shade].tolist())
     tile = _blank(side, colour)
     _rounded(tile, colour, _gap(side))
@@ -50,7 +45,7 @@ def id_size(side: int, boxes: int) -> int:
     return size if size >= _SMALLEST_ID else 0
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=64)
 def shadow(side: int) -> pygame.Surface:
     tile = _blank(side)
     _rounded(tile, (0, 0, 0, 150), _gap(side))
