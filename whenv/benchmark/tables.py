@@ -26,13 +26,13 @@ def tables(rows: list[Row], cases: list[dict[str, Any]], width: int) -> str:
     groups = by_case(rows)
     for case in cases:
         if group := groups.get((case["env"], case["workload"])):
-            console.print(_heading(case, group[0]), _table(group), "", sep="\n")
+            console.print(_heading(case, group[0], console.width), _table(group), "", sep="\n")
     if any(row["ci95"] for row in rows):
         console.print("± is a 95% interval over seeds, paired for the ratio to Block-LRU.")
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines()).rstrip()
 
 
-def _heading(case: dict[str, Any], row: Row) -> str:
+def _heading(case: dict[str, Any], row: Row, width: int) -> str:
     counts = {
         ("box", "boxes"): case["boxes"],
         ("request", "requests"): row["requests"],
@@ -44,7 +44,8 @@ def _heading(case: dict[str, Any], row: Row) -> str:
         facts.append(f"lookahead {case['lookahead']}")
     if row["bound_per_request"] is not None:
         facts.append(f"bound {row['bound_per_request']:,.2f}")
-    return f"{title(row['env'], row['workload'])}: {', '.join(facts)}"
+    name, rest = title(row["env"], row["workload"]), ", ".join(facts)
+    return f"{name}: {rest}" if len(name) + 2 + len(rest) <= width else f"{name}:\n{rest}"
 
 
 def _table(rows: list[Row]) -> Table:
