@@ -14,7 +14,7 @@ from whenv.logs.cells import CellError, Texts, is_empty, matches, shown
 from whenv.logs.log import OrderLog
 from whenv.logs.options import NONE, ROLES, Options, option
 from whenv.logs.table import Table
-from whenv.logs.times import NUMBERS, SORTED, playing_order
+from whenv.logs.times import AS_GIVEN, NUMBERS, SORTED, playing_order
 from whenv.types import Array
 
 _TOTAL = r"(?i)^((grand|sub) ?)?(totals?|sum|summe|gesamt):?$"
@@ -185,7 +185,8 @@ def _put_in_order(rows: _Rows, options: Options) -> dict[str, str]:
         return {}
     times, *clocks = map(rows.pop, roles)
     order, how = playing_order(times, clocks[0] if clocks else None, rows.files, options)
-    rows.keep(order)
+    if how["sequence"] != AS_GIVEN:
+        rows.keep(order)
     rows.columns["time"] = "+".join(map(rows.columns.pop, roles))
     if how == {"times": NUMBERS, "sequence": SORTED} and options.time is None:
         rows.notes.append(

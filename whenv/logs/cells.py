@@ -56,7 +56,7 @@ def from_values(values: list[Any]) -> Texts:
     kinds = set(map(type, values))
     if kinds == {int}:
         with contextlib.suppress(OverflowError):
-            return from_arrow(pa.array(values, pa.int64()))
+            return pa.array(values, pa.int64()).cast(TEXT)
     return from_strings(values if kinds == {str} else list(map(cell_text, values)))
 
 

@@ -23,7 +23,8 @@ from whenv.types import Array
 Readings = dict[str, Array]
 """Each way to read a column, by its description: one number a cell, which sorts as time does."""
 
-NUMBERS, TIME_OF_DAY, SORTED = "numbers", "time of day", "sorted by time"
+NUMBERS, TIME_OF_DAY = "numbers", "time of day"
+AS_GIVEN, SORTED = "as in the file", "sorted by time"
 
 _NUMBER = r"^-?\d+([.,]\d*)?([eE][-+]?\d\d?)?$"
 _CLOCK = (
@@ -91,7 +92,7 @@ def _rank(key: Array) -> Array:
 
 def _sort(key: Array, files: Array) -> tuple[Array, str]:
     """Reverse each file whose times only fall, so that its ties are turned too; then sort."""
-    order, how = np.arange(len(key)), "as in the file"
+    order, how = np.arange(len(key)), AS_GIVEN
     for start, end in pairwise([0, *(np.flatnonzero(np.diff(files)) + 1), len(key)]):
         part = key[start:end]
         if part[0] > part[-1] and (part[:-1] >= part[1:]).all():
