@@ -242,7 +242,11 @@ def draw_requests(
 
 
 def _anywhere(rng: Generator, wanted: Array, access_points: int) -> Array:
-    return np.column_stack([wanted, rng.integers(access_points, size=len(wanted))])
+    requests = np.zeros((len(wanted), 2), np.int64)
+    requests[:, 0] = wanted
+    if access_points > 1:
+        requests[:, 1] = rng.integers(access_points, size=len(wanted))
+    return requests
 
 
 def _zipf(rng: Generator, ranks: int, exponent: float, count: int) -> Array:

@@ -10,14 +10,19 @@ from whenv.rules.tables import EMPTY, Tables
 def open_request(floor: Tables, state: State, lane: int) -> None:
     """Draft and price the first link of the request now shown, and mark what may follow it."""
     progress, grid, mask = state.progress[lane], state.grid[lane], state.mask[lane]
+    # Sweeping the mask is slow, and needless while requests are alike in having a choice or none.
+    unknown, had_choice = progress.links == 0, mask[state.draft[lane, 0]] == 1
+    for place in range(progress.links):
+        mask[state.draft[lane, place]] = had_choice
     redraft(floor, state, lane)
     progress.owed = 0
     if progress.links == 2:
         origin, access = state.draft[lane, 0], state.draft[lane, 1]
         progress.owed, progress.stand = fetch(floor, grid, origin, access, None)
     choice = needs_choice(state, lane)
-    for cell in range(len(grid)):
-        mask[cell] = choice & (grid[cell] >= EMPTY)
+    if unknown or choice != had_choice:
+        for cell in range(len(grid)):
+            mask[cell] = choice & (grid[cell] >= EMPTY)
     mask[state.draft[lane, 1]] = 0
     mask[len(grid)] = 1
 
