@@ -74,11 +74,12 @@ def put_in(
         if lane.door == NONE:
             continue
         blockers = _blockers(floor, grid, origin, Way(slot, direction, 0))
-        # No side can do better than this, so most lanes need no planning.
+        # No side can do better than this, so most ways need no planning.
         least = _travel(floor, stand, lane.door, homeward, None) + lane.length + _DUG * blockers
-        if least + _holds_box(grid, origin, slot) * (lane.length + 1) >= best:
-            continue
+        least += _holds_box(grid, origin, slot) * (lane.length + 1)
         for side in range(4):
+            if least >= best:
+                break
             way = Way(slot, direction, side)
             if _has_room(floor, way):
                 moves, spot = _replace(floor, grid, origin, stand, way, blockers, homeward, None)
