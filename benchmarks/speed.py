@@ -104,7 +104,7 @@ def against_cartpole(
     for name, each in times.items():
         ratio, target = times["CartPole-v1"] / each, targets.get(name)
         met = "" if target is None else verdict(f"{target}", ratio >= target)
-        yield name, f"{each * 1e6:,.1f}", f"{(lanes or 1) / each:,.0f}", f"{ratio:.2f}", met
+        yield name, f"{each * 1e6:,.1f}", f"{(lanes or 1) / each:,.0f}", f"{ratio:#.3g}", met
 
 
 def single() -> Iterator[Row]:

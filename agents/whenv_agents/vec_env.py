@@ -1,7 +1,7 @@
 """The native vector env behind Stable-Baselines3's own `VecEnv` interface."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import gymnasium as gym
 import numpy as np
@@ -42,12 +42,11 @@ class WarehouseVecEnv(VecEnv):
         self._actions: Array | None = None
 
     def reset(self) -> VecEnvObs:
-        observation: VecEnvObs
         observation, info = self.lanes.reset(seed=self._seeds, options=self._options)
         self.reset_infos = _by_lane(info)
         self._reset_seeds()
         self._reset_options()
-        return observation
+        return cast(VecEnvObs, observation)
 
     def step_async(self, actions: Array) -> None:
         self._actions = actions
@@ -89,7 +88,7 @@ class WarehouseVecEnv(VecEnv):
         self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any
     ) -> list[Any]:
         if method_name == "get_wrapper_attr":
-            return self.get_attr(*args, indices=indices, **kwargs)
+            return self.get_attr(args[0] if args else kwargs["name"], indices)
         if method_name not in ("action_masks", "render"):
             raise AttributeError(
                 f"the lanes have no method {method_name!r}: call action_masks or render"

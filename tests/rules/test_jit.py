@@ -15,6 +15,12 @@ CALLER = (
     "from whenv.jit import kernel\nfrom callee import base\n@kernel\ndef f():\n    return base()\n"
 )
 REPORT = "from caller import f; print(f(), sum(f.stats.cache_hits.values()))"
+OVERRUN = """
+import numpy, pytest, whenv.jit
+past = whenv.jit.inlined(lambda array: array[len(array)])
+with pytest.raises(IndexError):
+    whenv.jit.kernel(lambda array: past(array))(numpy.zeros(4)[:2])
+"""
 
 
 def python(*arguments, cwd, **variables):
@@ -55,6 +61,11 @@ def test_a_callee_compiles_once_for_constants_and_integers_of_any_width():
     assert total(np.array([2**30], np.int32), 2) == 2**31 + 10
     assert len(double.signatures) == 1
     assert double(4) == pinned(double)(4) == 8
+
+
+def test_the_bounds_check_reaches_our_kernels(tmp_path):
+    (tmp_path / "overrun.py").write_text(OVERRUN)
+    python("overrun.py", cwd=tmp_path, NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(tmp_path))
 
 
 def test_no_kernel_reaches_outside_an_array():
