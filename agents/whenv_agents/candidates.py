@@ -25,7 +25,7 @@ from whenv_baselines.tiles import Tiles, tiles_of
 
 CANDIDATES = 12
 FEATURES = 12 + 2 * len(HORIZONS)
-PRICED = HORIZONS.index(1.0)
+_PRICED = HORIZONS.index(1 / 4)
 """The horizon that sets prices."""
 PRIOR = -30.0
 """A link's score is the scorer's output, plus this times its first feature, its extra weight."""
@@ -52,8 +52,8 @@ class Candidates:
     def __init__(self, settings: Settings, weights: Weights) -> None:
         self._floor = settings.floor
         self._forecast = Forecast(weights, settings.boxes, settings.lookahead)
-        self.tiles, self.terrain = tiles_of(self._floor), _terrain(self._floor)
-        self._survey = new_survey(self.tiles)
+        self._tiles, self._terrain = tiles_of(self._floor), _terrain(self._floor)
+        self._survey = new_survey(self._tiles)
         self._prices = np.empty(settings.boxes, np.float32)
         self.offer = Offer(
             np.zeros(CANDIDATES, LINK),
@@ -69,10 +69,15 @@ class Candidates:
         self._grid, self._shown = observation["grid"].ravel(), observation["request"]
         self.chain, self.count = [origin, access], 0
         if origin != access and self._grid[access] != EMPTY:
-            np.subtract(2 * self._soonness[PRICED], 1, out=self._prices)
+            np.subtract(2 * self._soonness[_PRICED], 1, out=self._prices)
             floor, grid = self._floor.shared_tables(), self._grid
-            survey(floor, self.tiles, grid, self._prices, origin, access, self._survey)
+            survey(floor, self._tiles, grid, self._prices, origin, access, self._survey)
             self._look(NONE)
+
+    def weight(self, index: int) -> float:
+        """A candidate's own weight, without the rest of its chain."""
+        link = self.offer.links[index]
+        return float(link["weight"] - link["rest"] - self.offer.aims[index])
 
     def take(self, index: int) -> int:
         """Add a candidate to the chain, and return its cell."""
@@ -84,7 +89,7 @@ class Candidates:
         return int(cell)
 
     def _look(self, stand: int) -> None:
-        floor = self._floor.shared_tables(), self.tiles, self.terrain
+        floor = self._floor.shared_tables(), self._tiles, self._terrain
         boxes = self._grid, self._shown, self._soonness, self._prices
         draft = Draft(self.chain[0], self.chain[1], self.chain[-1], stand)
         self.count = _offer(*floor, *boxes, self._survey, draft, self.offer)

@@ -46,11 +46,11 @@ def test_training_writes_tensorboard_logs_and_a_curve(trained):
     assert (folder / "learning-curve.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_ppo_learns_to_choose_from_hindsight_alone(monkeypatch):
+def test_ppo_learns_to_choose_without_its_prior(monkeypatch):
     monkeypatch.setattr(networks, "PRIOR", 0.0)  # With no prior, play starts at random.
     courses = Plan({"size": (6, 5), "requests": 300}, None).courses
     student, rewards = learner.Learner(courses, [0], {}, Logger(None, [])), []
-    for _ in range(10):
+    for _ in range(20):
         student.learn(1.0)
         rollout = student._ppo.rollout_buffer
         rewards.append(rollout.rewards.sum() / rollout.episode_starts.sum())

@@ -1,11 +1,10 @@
-"""The task that PPO sees: choose among an agent's candidates, with a reward from hindsight.
+"""The task that PPO sees: choose among an agent's candidates.
 
-Each chain is an episode. A link earns minus its cost and minus what it will cost later: the rise in
-R times a price that is set by how long the carried box truly waits. The future enters the reward
-alone, never an observation.
+Each chain is an episode. A link earns minus its true cost, and minus what it is expected to cost
+later: its rise in R times the carried box's price. The env's own reward would pay for a choice only
+hundreds of noisy steps after it.
 """
 
-import math
 from typing import Any
 
 import gymnasium as gym
@@ -15,77 +14,44 @@ from gymnasium.vector import AutoresetMode
 from numpy.random import Generator
 from stable_baselines3.common.vec_env import VecEnv
 
-from whenv.types import Array
+from whenv.types import Array, Observation
 from whenv_agents.candidates import CANDIDATES, FEATURES, Candidates
 from whenv_agents.network import Weights
 from whenv_agents.training.courses import Course
 
-import os
-
-DEPTH = float(os.environ.get("DEPTH", 0))
+_ARGUMENTS = ("floor", "boxes", "workload", "requests", "lookahead")
 
 
 class _Group:
     """The lanes of one course: a native vector env, and the candidates of each lane."""
 
     def __init__(self, course: Course, lanes: int, weights: Weights, rng: Generator) -> None:
-        settings = course.settings
-        self._course, self._weights, self._rng = course, weights, rng
+        self._settings, self._weights = course.settings, weights
+        arguments = {name: getattr(course.settings, name) for name in _ARGUMENTS}
         self._env: Any = gym.make_vec(
-            course.env_id,
-            lanes,
-            autoreset_mode=AutoresetMode.DISABLED,
-            **{name: getattr(settings, name) for name in _ARGUMENTS},
+            course.env_id, lanes, autoreset_mode=AutoresetMode.SAME_STEP, **arguments
         )
-        self._seen = self._env.reset(seed=int(rng.integers(2**40, 2**60)))[0]
-        self.candidates = [Candidates(settings, weights) for _ in range(lanes)]
-        self._wanted = [instance.requests[:, 0] for instance in self._env.instance]
-        # The first episodes end at random, so that the lanes do not stay in step.
-        self._stops = np.array([rng.integers(course.played(len(w))) + 1 for w in self._wanted])
-        self._served = np.zeros(lanes, np.int64)
-        for lane in range(lanes):
-            self._begin(lane)
+        self.candidates = [Candidates(self._settings, weights) for _ in range(lanes)]
+        observations, _ = self._env.reset(seed=int(rng.integers(2**40, 2**60)))
+        self._begin(observations, np.ones(lanes, bool))
 
     def step(self, choices: list[int]) -> tuple[list[float], Array]:
         """The rewards, and the lanes whose chain ended."""
         close, rewards, actions = self._env.single_action_space.n - 1, [], []
-        for lane, (candidates, choice) in enumerate(zip(self.candidates, choices, strict=True)):
-            rewards.append(self._hindsight(lane, choice) if candidates.count else 0.0)
+        for candidates, choice in zip(self.candidates, choices, strict=True):
+            rewards.append(-candidates.weight(choice) / self._env.par if candidates.count else 0.0)
             actions.append(candidates.take(choice) if candidates.count else close)
-        self._seen, *_, info = self._env.step(np.array(actions))
-        self._served += info["served"]
-        if (over := self._served == self._stops).any():
-            self._restart(over)
-        for lane in np.flatnonzero(info["served"]).tolist():
-            self._begin(lane)
-        return rewards, info["served"]
+        observations, _, terminated, truncated, info = self._env.step(np.array(actions))
+        for lane in np.flatnonzero(terminated | truncated).tolist():
+            self.candidates[lane] = Candidates(self._settings, self._weights)
+        served = info["served"] | terminated | truncated
+        self._begin(observations, served)
+        return rewards, served
 
-    def _begin(self, lane: int) -> None:
-        self.candidates[lane].begin({key: value[lane].copy() for key, value in self._seen.items()})
-
-    def _restart(self, lanes: Array) -> None:
-        self._seen = self._env.reset(options={"reset_mask": lanes})[0]
+    def _begin(self, observations: Observation, lanes: Array) -> None:
         for lane in np.flatnonzero(lanes).tolist():
-            self.candidates[lane] = Candidates(self._course.settings, self._weights)
-            self._wanted[lane] = self._env.instance[lane].requests[:, 0]
-            self._served[lane], self._stops[lane] = 0, self._course.played(len(self._wanted[lane]))
-
-    def _hindsight(self, lane: int, choice: int) -> float:
-        candidates, boxes = self.candidates[lane], self._course.settings.boxes
-        head, (cell, cost, *_) = candidates.chain[-1], candidates.offer.links[choice].item()
-        future = self._wanted[lane][self._served[lane] + 1 :][: 8 * boxes]
-        again = np.flatnonzero(future == self._seen["grid"][lane].flat[head])
-        span = boxes
-        if DEPTH:
-            span *= DEPTH * (
-                0.05 + (candidates.terrain.depth[cell] + candidates.terrain.depth[head]) / 2
-            )
-        price = 2 * math.exp(-(again[0] + 1) / span) - 1 if len(again) else -1
-        rise = candidates.tiles.fetch[cell] - candidates.tiles.fetch[head]
-        return float(candidates.offer.aims[choice] - cost - price * rise) / self._env.par
-
-
-_ARGUMENTS = ("floor", "boxes", "workload", "requests", "lookahead")
+            own = {key: planes[lane].copy() for key, planes in observations.items()}
+            self.candidates[lane].begin(own)
 
 
 class Choices(VecEnv):

@@ -13,18 +13,12 @@ from whenv_agents.training.demand import Varied
 TRAINED_SHARE = 0.7
 """Of a log. The rest is only for reporting."""
 
-_TAIL = 8  # Requests per box after an episode, which only tell how long its last boxes waited.
 _SCALES = (0.5, 0.7, 0.85, 1.0, 1.0, 1.2, 1.6, 3.0)  # Of a default floor's sides.
 
 
 class Course(NamedTuple):
     env_id: str  # of chains, even if the agent is meant for single moves
-    settings: Settings  # with episodes that are longer than they are played
-    length: int
-
-    def played(self, drawn: int) -> int:
-        """The requests of an episode to learn from. A log that runs out leaves waits unknown."""
-        return min(self.length, max(drawn - 2 * self.settings.boxes, drawn // 2, 1))
+    settings: Settings
 
 
 def courses(
@@ -53,6 +47,5 @@ def _course(env_id: str, workload: Workload, arguments: Mapping[str, Any]) -> Co
     fixed = IDS[env_id] | {"single_moves": False}
     chain_id = next(each for each in IDS if IDS[each] == fixed)
     settings = Settings.from_arguments(**fixed, workload=workload, **arguments)
-    length = arguments.get("requests") or min(max(2000, 12 * settings.boxes), 40_000)
-    longer = dataclasses.replace(settings, requests=length + _TAIL * settings.boxes)
-    return Course(chain_id, longer, length)
+    requests = arguments.get("requests") or min(max(2000, 12 * settings.boxes), 40_000)
+    return Course(chain_id, dataclasses.replace(settings, requests=requests))

@@ -14,9 +14,9 @@ from whenv_agents.training.courses import Course
 from whenv_agents.training.lessons import Lessons
 from whenv_agents.training.networks import Networks, ScoringPolicy
 
-_LANES, _ROLLOUT = 128, 32
-_NEW_EXAMPLES, _KEPT_EXAMPLES = 6000, 1_000_000
-_UPDATES, _BATCH = 48, 1024
+_LANES, _ROLLOUT = 128, 16
+_NEW_EXAMPLES, _KEPT_EXAMPLES = 12_000, 1_000_000
+_UPDATES, _BATCH = 96, 1024
 _FORECAST_RATE, _PPO_RATE = 6e-3, 1e-3  # At the start. Both fall to 0 with the budget.
 
 
@@ -33,7 +33,7 @@ class Learner:
         for name in self._weights.keys() & arrays.keys():
             self._weights[name][...] = arrays[name]
 
-        self._lessons = [(course.length, Lessons(course)) for course in courses]
+        self._lessons = [Lessons(course.settings) for course in courses]
         self._signs = torch.empty(_KEPT_EXAMPLES, SIGNS)
         self._targets = torch.empty(_KEPT_EXAMPLES, len(HORIZONS))
         self._examples = 0
@@ -47,7 +47,7 @@ class Learner:
             policy_kwargs={"networks": self._networks},
             learning_rate=lambda _: _PPO_RATE * self._left,
             n_steps=_ROLLOUT,
-            batch_size=_ROLLOUT * lanes * len(courses) // 8,
+            batch_size=_ROLLOUT * lanes * len(courses) // 4,
             n_epochs=2,
             gamma=1.0,
             gae_lambda=0.8,
@@ -68,13 +68,12 @@ class Learner:
 
     def _draw_examples(self) -> None:
         """Long episodes are drawn less often and give more, so that courses count alike."""
-        chances = 1 / np.array([length for length, _ in self._lessons])
+        chances = 1 / np.array([lessons.length for lessons in self._lessons])
         # The first round needs a stock: a few episodes alone would be learnt by heart.
-        goal = max(self._examples, 9 * _NEW_EXAMPLES) + _NEW_EXAMPLES
+        goal = max(self._examples, 4 * _NEW_EXAMPLES) + _NEW_EXAMPLES
         while self._examples < goal:
-            drawn = self._rng.choice(len(chances), p=chances / chances.sum())
-            length, lessons = self._lessons[drawn]
-            signs, targets = lessons.draw(self._rng, min(max(64, length // 4), 10_000))
+            lessons = self._lessons[self._rng.choice(len(chances), p=chances / chances.sum())]
+            signs, targets = lessons.draw(self._rng, min(max(64, lessons.length // 4), 10_000))
             rows = (self._examples + torch.arange(len(signs))) % _KEPT_EXAMPLES
             self._signs[rows], self._targets[rows] = torch.tensor(signs), torch.tensor(targets)
             self._examples += len(signs)

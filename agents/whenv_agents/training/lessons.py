@@ -15,28 +15,31 @@ from whenv.jit import kernel
 from whenv.rules import play
 from whenv.rules.state import State
 from whenv.rules.tables import Tables
+from whenv.simulation.settings import Settings
 from whenv.simulation.simulation import Simulation
 from whenv.types import Array
 from whenv_agents.forecast import soonness
 from whenv_agents.memory import SIGNS, Memory, describe, new_memory, remember
-from whenv_agents.training.courses import Course
+
+_TAIL = 8  # Requests per box after an episode, which only tell how long its last boxes waited.
 
 
 class Lessons:
-    """Draws episodes with the demand and the boxes of a course."""
+    """Draws episodes with the demand and the boxes of some settings."""
 
-    def __init__(self, course: Course) -> None:
-        side = math.isqrt(course.settings.boxes) + 1
-        floor = Floor("attic", "swap", (side, side))
-        self._course = course
-        self._simulation = Simulation(dataclasses.replace(course.settings, floor=floor))
+    def __init__(self, settings: Settings) -> None:
+        self.length, side = settings.requests, math.isqrt(settings.boxes) + 1
+        floor, longer = Floor("attic", "swap", (side, side)), self.length + _TAIL * settings.boxes
+        self._simulation = Simulation(dataclasses.replace(settings, floor=floor, requests=longer))
 
     def draw(self, rng: Generator, count: int) -> tuple[Array, Array]:
         """`[example, sign]` and `[example, horizon]`, all from one episode."""
         simulation, boxes = self._simulation, self._simulation.settings.boxes
         simulation.start(0, simulation.draw(rng))
         wanted = simulation.instance(0).requests[:, 0]
-        times = np.sort(rng.integers(self._course.played(len(wanted)), size=count))
+        # A log that runs out says nothing of the boxes that were still waiting.
+        stop = min(self.length, max(len(wanted) - 2 * boxes, len(wanted) // 2, 1))
+        times = np.sort(rng.integers(stop, size=count))
         # Chains mostly move boxes that were wanted not long ago, so half the examples are those.
         lately = wanted[np.maximum(0, times - rng.geometric(1 / (1 + boxes / 4), count))]
         chosen = np.where(rng.random(count) < 0.5, lately, rng.integers(boxes, size=count))

@@ -29,7 +29,7 @@ def ratios(plan: Plan, policies: dict[str, Any]) -> tuple[str, dict[str, float]]
         seed=_SEED,
         seeds=max(1, 4 // (len(plan.envs) * len(plan.workloads))),
         quiet=True,
-        **{"requests": plan.courses[0].length, **plan.arguments},
+        **{"requests": plan.courses[0].settings.requests, **plan.arguments},
     )
     for failure in results.failures:
         raise WhenvError(f"cannot measure {failure['policy']}: {failure['error']}")
