@@ -23,7 +23,7 @@ class Recycler:
     def __init__(self, shape: tuple[int, ...], dtype: DTypeLike) -> None:
         self._shape, self._dtype = shape, np.dtype(dtype)
         self._bytes = math.prod(shape) * self._dtype.itemsize
-        self._blocks: list[tuple[memoryview, weakref.ref[Array]]] = []
+        self._blocks: list[tuple[bytearray, weakref.ref[Array]]] = []
 
     def take(self) -> Array:
         if self._bytes < _SMALL:
@@ -33,12 +33,12 @@ class Recycler:
                 memory = self._blocks.pop(index)[0]
                 break
         else:
-            memory = np.empty(self._bytes, np.uint8).data
+            memory = bytearray(self._bytes)
             del self._blocks[: 1 - _KEPT]
         # NumPy makes `holder` the base of every view of it, so it lives exactly as long as they do.
-        holder = np.frombuffer(memory, self._dtype)
+        holder = np.ndarray(self._shape, self._dtype, memory)
         self._blocks.append((memory, weakref.ref(holder)))
-        return holder.reshape(self._shape)
+        return holder
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Recycler, (self._shape, self._dtype)

@@ -4,7 +4,7 @@ from gymnasium import spaces
 
 from whenv.jit import inlined, kernel, pinned
 from whenv.limits import MAX_REQUESTS
-from whenv.rules.state import HEAT_SCALES
+from whenv.rules.state import HEAT_SCALES, State
 from whenv.rules.tables import NONE, WALL, Tables
 from whenv.simulation.simulation import Simulation
 from whenv.types import Array, Observation
@@ -38,21 +38,37 @@ class StateView(View):
         return {key: batches.take() for key, batches in self._batches.items()}
 
     def write(self, floor: Tables, start: int, stop: int, batch: Observation) -> None:
-        _copy_lanes(tuple(self.simulation.planes.values()), tuple(batch.values()), start, stop)
+        planes = batch["age"], batch["chain"], batch["grid"], batch["heat"], batch["request"]
+        _write(self.simulation.state, start, stop, *planes)
 
 
 @pinned
 @kernel
-def _copy_lanes(planes: tuple[Array, ...], batch: tuple[Array, ...], start: int, stop: int) -> None:
-    """The C library's copy is no faster, and on some sizes and processors three times slower."""
-    _copy(planes[0][start:stop], batch[0][start:stop])
-    _copy(planes[1][start:stop], batch[1][start:stop])
-    _copy(planes[2][start:stop], batch[2][start:stop])
-    _copy(planes[3][start:stop], batch[3][start:stop])
-    _copy(planes[4][start:stop], batch[4][start:stop])
+def _write(
+    state: State,
+    start: int,
+    stop: int,
+    age: Array,
+    chain: Array,
+    grid: Array,
+    heat: Array,
+    request: Array,
+) -> None:
+    _copy(state.age[start:stop], age[start:stop])
+    _copy(state.grid[start:stop], grid[start:stop])
+    _copy(state.heat[start:stop], heat[start:stop])
+    _copy(state.shown[start:stop], request[start:stop])
+    # Memory is the bottleneck, and this plane is nearly blank: drawing it saves reading it.
+    for lane in range(start, stop):
+        places = chain[lane]
+        for cell in range(places.size):
+            places.flat[cell] = NONE
+        for place in range(state.progress[lane].links):
+            places.flat[state.draft[lane, place]] = place
 
 
 @inlined
 def _copy(source: Array, target: Array) -> None:
+    """The C library's copy is no faster, and on some sizes and processors three times slower."""
     for index in range(source.size):
         target.flat[index] = source.flat[index]
