@@ -154,4 +154,4 @@ def describe_all(memory: Memory, grid: Array, age: Array, heat: Array, out: Arra
     """Write the signs of every box to the column of its id."""
     for cell, box in enumerate(grid):
         if box >= 0:
-            describe(memory, age, heat, np.int64(box), cell, out, np.int64(box))
+            describe(memory, age, heat, box, cell, out, box)

@@ -17,10 +17,10 @@ from whenv.types import Array, Cell, Observation
 
 
 def load(path: Path) -> BasePolicy:
-    """The network of any algorithm's file. This unpickles it, and so runs the code that it holds."""
+    """The network in any algorithm's file. This unpickles it, and so runs any code in it."""
     try:
-        data, parameters, _ = load_from_zip_file(path, device="cpu")
-        assert data is not None
+        contents: Any = load_from_zip_file(path, device="cpu")
+        data, parameters, _ = contents
         network: BasePolicy = data["policy_class"](
             data["observation_space"], data["action_space"], lambda _: 0.0, **data["policy_kwargs"]
         )

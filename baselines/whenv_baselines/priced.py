@@ -79,6 +79,7 @@ class Clairvoyant(Priced):
 
     extremes = (-1.0, 1.0)  # A ranking that is never wrong can be trusted further.
     _instance: Instance | None = None
+    _time = 0
 
     def foresee(self, instance: Instance, served: int) -> None:
         wanted = instance.requests[:, 0]
@@ -87,7 +88,7 @@ class Clairvoyant(Priced):
             self._next, self._after = next_requests(wanted, self._boxes)
         for time in range(self._time, min(served + 1, len(wanted))):
             self._next[wanted[time]] = self._after[time]
-        self._time: int = served
+        self._time = served
 
     def keys(self, observation: Observation) -> Array:
         keys: Array = self._next * self._boxes + np.arange(self._boxes)

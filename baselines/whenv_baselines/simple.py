@@ -73,7 +73,7 @@ def _cheapest_free(floor: Tables, grid: Array, origin: int, access: int) -> int:
     stand = fetch(floor, grid, origin, access, None)[1]
     if grid[access] == EMPTY:
         return access
-    start = np.int64(floor.corridors.spots[stand].cell) if floor.slide else access
+    start = floor.corridors.spots[stand].cell if floor.slide else access
     best, cheapest = origin, link(floor, grid, origin, access, stand, origin, None)[0]
     for cell in range(len(grid)):
         if grid[cell] == EMPTY and l1(floor, start, cell) <= cheapest:

@@ -77,12 +77,12 @@ def _cut(floor: Floor, tables: Tables) -> Array:
 def _plan_between(floor: Tables, full: Array, anchors: Array, digging: Array, extra: Array) -> None:
     """Fill `extra` from real slide plans on a full floor."""
     for source in range(len(anchors)):
-        head = np.int64(anchors[source])
+        head = anchors[source]
         # The carried box stands where a box from the tile nearest to the access points leaves it.
-        before = np.int64(anchors[1 if source == 0 else 0])
+        before = anchors[1 if source == 0 else 0]
         stand = fetch(floor, full, before, head, None)[1]
         for target in range(len(anchors)):
-            cell = np.int64(anchors[target])
+            cell = anchors[target]
             for free in range(2):
-                moves = put_in(floor, full, cell if free else np.int64(NONE), stand, cell, None)[0]
+                moves = put_in(floor, full, cell if free else NONE, stand, cell, None)[0]
                 extra[free, target, source] = moves - l1(floor, head, cell) - digging[cell]

@@ -19,16 +19,19 @@ def test_the_agent_chooses_as_the_torch_networks_do(name, monkeypatch):
     networks.load_state_dict({key: torch.tensor(array) for key, array in arrays.items()})
     networks.requires_grad_(False)
     env = make(name, requests=100, workload="baskets", lookahead=4)
-    compiled = play(env, "agent")
+    compiled, forward = play(env, "agent"), Network.__call__
 
     class InTorch(Agent):
         def score(self, features):
             return Scoring(networks).forward_actor(torch.tensor(features.T.reshape(1, -1)))[0]
 
-    def forecast(self, signs):
-        return networks.forecaster(torch.tensor(signs.T)).T.contiguous().numpy()
+    # Chains often tie under swap, so a forecast must be passed on as it is, to its last bit.
+    def checked_forecast(self, signs):
+        logits, in_torch = forward(self, signs), networks.forecaster(torch.tensor(signs.T)).T
+        np.testing.assert_allclose(logits, in_torch.numpy(), rtol=1e-4, atol=1e-4)
+        return logits
 
-    monkeypatch.setattr(Network, "__call__", forecast)
+    monkeypatch.setattr(Network, "__call__", checked_forecast)
     assert play(env, InTorch) == compiled
 
 
@@ -43,7 +46,9 @@ try:
 except whenv.WhenvError as error:
     print(error)
 """
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path)
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path
+    )
     assert done.stdout.startswith("agent\n"), done.stderr
     assert "pip install 'whenv[agents]'" in done.stdout
 
@@ -51,7 +56,7 @@ except whenv.WhenvError as error:
 @pytest.mark.parametrize("name", CHAIN_IDS)
 def test_the_agent_learns_a_cycle_as_the_episode_runs(name):
     env = make(name, workload="scan", requests=1200)
-    assert mean_cost(env, "agent") < 0.9 * mean_cost(env, "nearest")
+    assert mean_cost(env, "agent") < 0.85 * mean_cost(env, "frequency")
 
 
 def test_the_agent_can_take_over_in_mid_episode():

@@ -25,7 +25,7 @@ def edit_index(folder, **changes):
 
 def test_a_checkpoint_of_format_1_loads_and_plays_as_it_did():
     env = make("WarehouseSwap", size=(8, 5), workload="scan", requests=200)
-    assert mean_cost(env, STORED) == pytest.approx(GOLDEN, rel=0.02)
+    assert mean_cost(env, STORED) == pytest.approx(8.26, rel=0.02)
     assert checkpoints.load(STORED).training["settings"]["workloads"] == ["scan"]
 
 

@@ -18,7 +18,13 @@ def saved(tmp_path, algorithm, name, view):
 
 @pytest.mark.parametrize(
     ("algorithm", "view"),
-    [(MaskablePPO, "planes"), (MaskablePPO, "state"), (PPO, "shortlist"), (A2C, "planes"), (DQN, "shortlist")],
+    [
+        (MaskablePPO, "planes"),
+        (MaskablePPO, "state"),
+        (PPO, "shortlist"),
+        (A2C, "planes"),
+        (DQN, "shortlist"),
+    ],
 )
 def test_a_model_plays_as_it_does_in_its_own_view(tmp_path, algorithm, view):
     env, model, path = saved(tmp_path, algorithm, "WarehouseSwap", view)
@@ -44,7 +50,9 @@ def test_a_model_of_another_floor_is_refused(tmp_path):
         whenv.make_policy(path, make("AtticSwap"))
 
 
-@pytest.mark.parametrize(("name", "message"), [("a.zip", "cannot load"), ("a.txt", "not a trained")])
+@pytest.mark.parametrize(
+    ("name", "message"), [("a.zip", "cannot load"), ("a.txt", "not a trained")]
+)
 def test_a_file_that_is_no_model_is_refused(tmp_path, name, message):
     (tmp_path / name).write_text("nothing")
     with pytest.raises(whenv.WhenvError, match=message):

@@ -26,7 +26,7 @@ def budget(folder):
 @pytest.fixture(scope="module")
 def trained(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
-    return folder, whenv_agents.train(folder, workloads="scan", steps=12_000, **SMALL)
+    return folder, whenv_agents.train(folder, workloads=["scan", "phases"], steps=12_000, **SMALL)
 
 
 def test_training_learns_what_no_fixed_policy_knows(trained):
@@ -34,8 +34,9 @@ def test_training_learns_what_no_fixed_policy_knows(trained):
     curve = checkpoints.load(folder).training["curve"]
     assert curve[-1][1] < 0.9 * curve[0][1]
     assert ratios["agent"] < 0.9 * min(ratios["nearest"], ratios["recency"], ratios["frequency"])
-    env = make("AtticSwap", size=(6, 5), workload="scan", requests=300)
-    assert mean_cost(env, folder) < 0.9 * mean_cost(env, "nearest")
+    for workload, misled in (("scan", "recency"), ("phases", "nearest")):
+        env = make("AtticSwap", size=(6, 5), workload=workload, requests=300)
+        assert mean_cost(env, folder) < 0.8 * mean_cost(env, misled)
 
 
 def test_training_writes_tensorboard_logs_and_a_curve(trained):
@@ -71,7 +72,7 @@ def test_a_folder_is_never_overwritten_or_mixed(trained):
     for arguments, message in [
         ({"steps": 1}, "add --resume"),
         ({"resume": True}, "is finished"),
-        ({"resume": True, "steps": 1, "workloads": "zipf"}, r"has workloads=\['scan'\]"),
+        ({"resume": True, "steps": 1, "workloads": "zipf"}, r"has workloads=\['scan', "),
     ]:
         with pytest.raises(whenv.WhenvError, match=message):
             whenv_agents.train(folder, **arguments)
@@ -128,7 +129,7 @@ def test_training_keeps_to_the_earlier_part_of_a_log_and_reports_on_the_later(tm
         assert np.bincount(wanted).max() == 5
     ratios = whenv_agents.train(tmp_path, workloads=log, steps=1, requests=100, quiet=True)
     assert ratios["nearest"] == pytest.approx(ratios["frequency"], rel=0.5)
-    assert set(ratios) == {"agent", "nearest", "recency", "frequency"}
+    assert set(ratios) == {"agent", "block-lru", "nearest", "recency", "frequency"}
 
 
 def test_a_floor_that_block_lru_cannot_play_is_reported_against_nearest(tmp_path):

@@ -104,7 +104,9 @@ def test_a_priced_chain_is_the_lightest_of_all_that_rise(name):
                 [*chain[:2], *path, end]
                 for length in range(4)
                 for path in itertools.permutations(others, length)
-                if all(distance(p, access) < distance(q, access) for p, q in itertools.pairwise(path))
+                if all(
+                    distance(p, access) < distance(q, access) for p, q in itertools.pairwise(path)
+                )
                 for end in ends
             ]
             assert weight(chain) <= min(map(weight, rising)) + 1e-4

@@ -32,7 +32,7 @@ class Lineup:
     ) -> None:
         self._id, self.seed = full_id(env), whole_number("--seed", seed, 0, 2**63 - 1)
         self.workload_name = Path(workload).name
-        self._arguments = arguments | {"workload": load_workload(workload, log_options)}
+        self._arguments = dict(arguments, workload=load_workload(workload, log_options))
         self.settings = self.new_env().get_wrapper_attr("settings")
         replay, boxes = self.settings.workload, self.settings.boxes
         if isinstance(replay, Replay) and (share := replay.left_out(boxes)):

@@ -73,4 +73,4 @@ def train(
         raise typer.Exit(130) from None
     shown = ", ".join(f"{name} {ratio:.3f}" for name, ratio in ratios.items())
     options.notes.print(f"relative cost on requests not trained on: {shown}")
-    options.notes.print(f"compare it with: whenv bench --policy {out} --policy frequency")
+    options.notes.print(f"bench, watch and play take it as --policy {out}")

@@ -124,8 +124,10 @@ class MoveFollower(Follower):
 
     def _moves_left(self, lane: int, grid: Array, request: list[int]) -> deque[list[int]]:
         """The rest of the plan, if the observation is where the plan expected to be."""
-        moves: deque[list[int]]
-        moves, before, planned_for = self._plans.get(lane, (deque(), None, None))
+        if lane not in self._plans:
+            return deque()
+        moves: deque[list[int]] = self._plans[lane][0]
+        _, before, planned_for = self._plans[lane]
         if moves and planned_for == request:
             if np.array_equal(grid, before):
                 return moves

@@ -33,7 +33,9 @@ BUILT_IN = {
 _FROM_PATH = "whenv_agents.loading:factory_for"
 
 
-def make_policy(spec: str | os.PathLike[str] | Factory, env: Any, seed: int | None = None) -> Policy:
+def make_policy(
+    spec: str | os.PathLike[str] | Factory, env: Any, seed: int | None = None
+) -> Policy:
     """A policy with Stable-Baselines3's `predict`, for a single or vector env with the state view.
 
     `spec` is a built-in name, the path of a trained agent, a factory that is called with the env,

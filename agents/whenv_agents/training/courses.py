@@ -44,7 +44,7 @@ def part_of(workload: Workload, start: float, stop: float) -> Workload:
 
 
 def _course(env_id: str, workload: Workload, arguments: Mapping[str, Any]) -> Course:
-    fixed = IDS[env_id] | {"single_moves": False}
+    fixed: dict[str, Any] = IDS[env_id] | {"single_moves": False}
     chain_id = next(each for each in IDS if IDS[each] == fixed)
     settings = Settings.from_arguments(**fixed, workload=workload, **arguments)
     requests = arguments.get("requests") or min(max(2000, 12 * settings.boxes), 40_000)

@@ -1,5 +1,8 @@
 """One round of learning: lessons for the forecaster, then a rollout of PPO for the scorer."""
 
+import contextlib
+from collections.abc import Iterator
+
 import numpy as np
 import torch
 from sb3_contrib import MaskablePPO
@@ -20,7 +23,19 @@ _UPDATES, _BATCH = 96, 1024
 _FORECAST_RATE, _PPO_RATE = 6e-3, 1e-3  # At the start. Both fall to 0 with the budget.
 
 
+@contextlib.contextmanager
+def _one_thread() -> Iterator[None]:
+    """Networks this small run no faster on more, and far slower on a busy machine."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(before)
+
+
 class Learner:
+    @_one_thread()
     def __init__(
         self, courses: list[Course], seed: list[int], arrays: dict[str, Array], logger: Logger
     ) -> None:
@@ -51,10 +66,12 @@ class Learner:
             n_epochs=2,
             gamma=1.0,
             gae_lambda=0.8,
+            seed=int(self._rng.integers(2**31)),
             device="cpu",
         )
         self._ppo.set_logger(logger)
 
+    @_one_thread()
     def learn(self, left: float) -> int:
         """Play a round, with this share of the budget left. Returns its steps."""
         self._left, before = left, self._ppo.num_timesteps

@@ -66,10 +66,10 @@ def _record(
     for example, box in enumerate(chosen):
         while now < times[example]:
             if now >= 0:
-                play.step(floor, state, terms, np.int64(0), len(floor.ground))
+                play.step(floor, state, terms, 0, len(floor.ground))
             now += 1
-            wanted = np.int64(state.shown[0, 0, 0])
-            remember(memory, age, heat, wanted, np.int64(where[wanted]))
+            wanted = state.shown[0, 0, 0]
+            remember(memory, age, heat, wanted, where[wanted])
             upcoming[wanted] = after[now]
-        describe(memory, age, heat, box, np.int64(where[box]), signs, example)
+        describe(memory, age, heat, box, where[box], signs, example)
         waits[example] = upcoming[box] - now if upcoming[box] < len(after) else np.inf

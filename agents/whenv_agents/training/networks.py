@@ -36,7 +36,7 @@ class Scoring(nn.Module):
 
     def forward_actor(self, features: Tensor) -> Tensor:
         """One network scores every candidate, so neither their order nor the floor matters."""
-        rows = features.unflatten(1, (-1, FEATURES))
+        rows = features.reshape(len(features), -1, FEATURES)
         scores: Tensor = self.scorer(rows)[..., 0] + PRIOR * rows[..., 0]
         return scores
 

@@ -22,10 +22,11 @@ def ratios(plan: Plan, policies: dict[str, Any]) -> tuple[str, dict[str, float]]
 
     The reference is Block-LRU, unless the floor is not of a shape that it can play.
     """
+    asked = {"block-lru": "block-lru", "nearest": "nearest", **policies}
     results = bench(
         plan.envs,
         {name: part_of(each, TRAINED_SHARE, 1) for name, each in plan.workloads.items()},
-        {"nearest": "nearest", **policies},
+        asked,
         seed=_SEED,
         seeds=max(1, 4 // (len(plan.envs) * len(plan.workloads))),
         quiet=True,
@@ -33,17 +34,15 @@ def ratios(plan: Plan, policies: dict[str, Any]) -> tuple[str, dict[str, float]]
     )
     for failure in results.failures:
         raise WhenvError(f"cannot measure {failure['policy']}: {failure['error']}")
-    nearest = [row for row in results.rows if row["policy"] == "nearest"]
-    reference = "block-lru" if all(row["vs_block_lru"] for row in nearest) else "nearest"
+    rows = {name: [row for row in results.rows if row["policy"] == name] for name in asked}
+    reference = "block-lru" if len(rows["block-lru"]) == len(rows["nearest"]) else "nearest"
 
-    def mean(policy: str) -> float:
-        rows = [row for row in results.rows if row["policy"] == policy]
-        if reference == "block-lru":
-            return geometric_mean(row["vs_block_lru"] or 1 for row in rows)
-        costs = [(a["cost_per_request"], b["cost_per_request"]) for a, b in zip(rows, nearest)]
+    def relative(policy: str) -> float:
+        pairs = zip(rows[policy], rows[reference], strict=True)
+        costs = [(own["cost_per_request"], other["cost_per_request"]) for own, other in pairs]
         return geometric_mean(own / other if own and other else 1 for own, other in costs)
 
-    return reference, {policy: mean(policy) for policy in policies}
+    return reference, {policy: relative(policy) for policy in policies}
 
 
 def draw_curve(folder: Path, training: dict[str, Any]) -> None:

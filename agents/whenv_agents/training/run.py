@@ -3,14 +3,12 @@
 import contextlib
 import os
 import time
-from collections.abc import Iterator
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import tensorboard  # noqa: F401  (Stable-Baselines3 would miss it only later, and obscurely)
-import torch
 from rich import progress
 from rich.console import Console
 from stable_baselines3.common.logger import configure
@@ -76,7 +74,7 @@ def train(
         raise WhenvError(f"the run in {folder} is finished: give --minutes or --steps to add more")
     plan = Plan({**given, "log_options": log_options or None, **arguments}, stored)
     folder.mkdir(parents=True, exist_ok=True)
-    with _one_thread(), _Run(folder, plan, budget, record, quiet) as run:
+    with _Run(folder, plan, budget, record, quiet) as run:
         return run.train(arrays, started - budget.seconds)
 
 
@@ -89,17 +87,6 @@ def _starting_point(folder: Path, resume: bool, start_from: Any) -> checkpoints.
         return checkpoints.Checkpoint({}, {})
     source = SHIPPED if start_from == "agent" else Path(start_from)
     return checkpoints.Checkpoint(checkpoints.load(source).arrays, {})
-
-
-@contextlib.contextmanager
-def _one_thread() -> Iterator[None]:
-    """Networks this small run no faster on more, and far slower on a busy machine."""
-    before = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(before)
 
 
 class _Run(contextlib.ExitStack):
@@ -140,7 +127,8 @@ class _Run(contextlib.ExitStack):
             self._logger.dump(budget.steps)
             self._bar.update(self._task, completed=budget.used)
             if budget.used == 1:
-                return {"agent": self._report(learner), **record["baselines"]}
+                ratio = self._report(learner)
+                return {"agent": ratio, **record["baselines"], record["reference"]: 1.0}
             if now > quiet_until and budget.used > reported + min(1 / _REPORTS, reported + 0.01):
                 self._report(learner)
                 reported, quiet_until = budget.used, now + 10 * (time.monotonic() - now)
