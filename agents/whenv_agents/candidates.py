@@ -1,7 +1,7 @@
 """The links that an agent chooses among, and what its scorer is told of each.
 
-A box's price is `2 * soonness - 1`: one that is wanted soon must be fetched back from as far as it
-goes, and one that is not would have to make room anyway. The candidates are the lightest next
+A box's price rises with its soonness: one that is wanted soon must be fetched back from as far as
+it goes, and one that is not would have to make room anyway. The candidates are the lightest next
 links of the priced chains (`whenv_baselines.pricing`).
 """
 
@@ -25,10 +25,13 @@ from whenv_baselines.tiles import Tiles, tiles_of
 
 CANDIDATES = 12
 FEATURES = 12 + 2 * len(HORIZONS)
-_PRICED = HORIZONS.index(1 / 4)
-"""The horizon that sets prices."""
 PRIOR = -30.0
 """A link's score is the scorer's output, plus this times its first feature, its extra weight."""
+
+_PRICED = HORIZONS.index(1 / 4)
+_PRICES = {"swap": (-1.0, 2.0), "slide": (-1.5, 4.0)}
+"""The price at a soonness of 0, and its slope. Under slide, putting a misplaced box right costs an
+exchange besides the distance, so more is at stake."""
 
 
 class Terrain(NamedTuple):
@@ -54,7 +57,6 @@ class Candidates:
         self._forecast = Forecast(weights, settings.boxes, settings.lookahead)
         self._tiles, self._terrain = tiles_of(self._floor), _terrain(self._floor)
         self._survey = new_survey(self._tiles)
-        self._prices = np.empty(settings.boxes, np.float32)
         self.offer = Offer(
             np.zeros(CANDIDATES, LINK),
             np.zeros(CANDIDATES, np.float32),
@@ -69,7 +71,8 @@ class Candidates:
         self._grid, self._shown = observation["grid"].ravel(), observation["request"]
         self.chain, self.count = [origin, access], 0
         if origin != access and self._grid[access] != EMPTY:
-            np.subtract(2 * self._soonness[_PRICED], 1, out=self._prices)
+            coldest, slope = _PRICES[self._floor.motion]
+            self._prices = coldest + slope * self._soonness[_PRICED]
             floor, grid = self._floor.shared_tables(), self._grid
             survey(floor, self._tiles, grid, self._prices, origin, access, self._survey)
             self._look(NONE)

@@ -1,7 +1,7 @@
 """The cheapest priced chain.
 
-Each box has a price w, from -1 (coldest) to 1 (hottest), and each slot its mean fetch cost R. A
-link from p to q weighs `cost(p, q) + w(box on p) * (R(q) - R(p))`. Between the first link and the last R
+Each box has a price w, the higher the hotter it is, and each slot its mean fetch cost R. A link
+from p to q weighs `cost(p, q) + w(box on p) * (R(q) - R(p))`. Between the first link and the last R
 only rises, so the best chain is a shortest path in an acyclic graph. `survey` solves that backwards
 with estimated costs; `best_links` then weighs the next link with its true one.
 """
