@@ -9,7 +9,7 @@ from whenv import workloads
 from whenv.benchmark import Results, bench, load_results
 from whenv.bounds import lower_bound, optimum
 from whenv.envs.registry import register as _register
-from whenv.errors import WhenvError
+from whenv.errors import UnsuitableFloorError, WhenvError
 from whenv.floors.floor import Floor
 from whenv.logs import OrderLog, read_log
 from whenv.policies.make import make_policy
@@ -18,6 +18,7 @@ __all__ = [
     "Floor",
     "OrderLog",
     "Results",
+    "UnsuitableFloorError",
     "WhenvError",
     "bench",
     "load_results",

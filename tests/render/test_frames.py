@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import gymnasium as gym
+import imageio_ffmpeg
 import numpy as np
 import pygame
 import pytest
@@ -234,3 +235,14 @@ def test_pygame_loads_at_the_first_frame_and_prints_nothing(monkeypatch):
         print("pygame" in sys.modules)
     """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\nTrue\n"
+
+
+def test_record_video_records_an_episode(tmp_path):
+    env = gym.make("whenv/AtticSwap-v0", render_mode="rgb_array", size=(4, 3), requests=3)
+    recorder = gym.wrappers.RecordVideo(env, str(tmp_path / "videos"))
+    recorder.reset(seed=0)
+    for _ in range(3):
+        recorder.step(env.action_space.n - 1)
+    recorder.close()
+    (video,) = tmp_path.glob("videos/*.mp4")
+    assert imageio_ffmpeg.count_frames_and_secs(video)[0] == 4

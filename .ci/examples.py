@@ -1,0 +1,46 @@
+"""Run the manual's code blocks and the example scripts against the installed whenv.
+
+Each page gets an empty folder, with a small `orders.csv` and `floor.txt` standing for the reader's.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+CHECKOUT = Path(sys.argv[1]).resolve()
+SHORT_RUNS = {
+    "maskable_ppo_planes.py": ["4000"],
+    "ppo_shortlist.py": ["4000"],
+    "train_agent.py": ["--minutes", "0.1"],
+}
+ORDERS = "Order,SKU\n" + "".join(f"{n // 3},item-{n * n % 23}\n" for n in range(300))
+FLOOR = "..........\n.oooo.ooo.\n.oooo.ooo.\n..........\n..A....A..\n"
+
+
+def run(title: str, commands: list[list[str]]) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "orders.csv").write_text(ORDERS)
+        Path(folder, "floor.txt").write_text(FLOOR)
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        variables = os.environ | {"PATH": path, "MINARI_DATASETS_PATH": folder}
+        for command in commands:
+            done = subprocess.run(
+                command, cwd=folder, env=variables, capture_output=True, text=True
+            )
+            if done.returncode:
+                sys.exit(f"{title} failed:\n{command[-1]}\n{done.stdout}{done.stderr}")
+    print(f"{title}: {len(commands)} ran", flush=True)
+
+
+for page in [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md"))]:
+    blocks = re.findall(r"^```(\w+)\n(.*?)^```$", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    commands = [["sh", "-ec", code] for language, code in blocks if language == "sh"]
+    if program := "\n".join(code for language, code in blocks if language == "python"):
+        commands.append([sys.executable, "-c", program])
+    run(page.name, commands)
+
+for script in sorted(CHECKOUT.glob("examples/*.py")):
+    run(script.name, [[sys.executable, str(script), *SHORT_RUNS.get(script.name, [])]])

@@ -1,0 +1,109 @@
+"""What users may rely on. A release may add to these lists, and never takes from them."""
+
+import inspect
+import subprocess
+import sys
+
+import gymnasium as gym
+import pytest
+import typer.main
+
+import whenv
+import whenv_agents
+from whenv.cli.app import app
+from whenv.policies.make import BUILT_IN
+
+SIGNATURES = {
+    whenv: {
+        "Floor": "kind motion size access",
+        "OrderLog": None,
+        "Results": None,
+        "UnsuitableFloorError": None,
+        "WhenvError": None,
+        "bench": "envs workloads policies seeds seed out jobs cluster quiet",
+        "load_results": "path",
+        "lower_bound": "floor placement requests single_moves",
+        "make_policy": "spec env seed",
+        "optimum": "floor placement requests",
+        "read_log": "source",
+        "workloads": None,
+    },
+    whenv.workloads: {
+        "Baskets": "family take exponent",
+        "Drift": "exponent rate",
+        "Mix": "workloads",
+        "Phases": "share length",
+        "Replay": "log part from_start",
+        "Scan": "",
+        "Uniform": "",
+        "Workload": None,
+        "Zipf": "exponent",
+    },
+    whenv_agents: {
+        "make_vec_env": "id n_envs seed",
+        "train": "out envs workloads minutes steps seed vary start_from resume log_options quiet",
+    },
+}
+LOG = """--item-column --order-column --time-column --quantity-column --station-column --layout
+    --header-row --separator --quote --encoding --sheet --date-order --time-format"""
+ENV = f"--env --workload --size --floor --boxes --requests --lookahead --seed {LOG}"
+FLAGS = {
+    "bench": f"{ENV} --policy --seeds --json --out --jobs --cluster",
+    "train": f"{ENV} --out --minutes --steps --vary --start-from --resume",
+    "watch": f"{ENV} --policy --skip --speed --overlay --out",
+    "play": f"{ENV} --policy --speed --overlay",
+    "log": f"file --json --list {LOG}",
+}
+
+
+@pytest.mark.parametrize("module", SIGNATURES, ids=lambda module: module.__name__)
+def test_modules_export_these_names_with_these_arguments(module):
+    assert sorted(module.__all__) == sorted(SIGNATURES[module])
+    for name, arguments in SIGNATURES[module].items():
+        exported = getattr(module, name)
+        if arguments is not None:
+            parameters = inspect.signature(exported).parameters.values()
+            assert [p.name for p in parameters if p.kind != p.VAR_KEYWORD] == arguments.split()
+
+
+def test_objects_have_these_attributes():
+    defaults = {"size": None, "access": None, "floor": None, "boxes": None, "workload": "zipf"}
+    defaults |= {"requests": 9, "lookahead": 0, "view": "state", "reward": "saving"}
+    env = gym.make("whenv/AtticSwap-v0", **defaults, strict=False, render_mode=None).unwrapped
+    env.reset()
+    for thing, names in [
+        (env, "action_masks display floor instance last_chain last_moves par served"),
+        (env.display, "name_policy overlay speed"),
+        (env.floor, "access aisles cells from_map height index kind motion slots width"),
+        (whenv.read_log(["a"]), "columns items name notes orders rows skipped stations"),
+        (whenv.workloads.Replay, "left_out length"),
+        (whenv.Results, "to_csv to_json to_text"),
+    ]:
+        assert [name for name in names.split() if not hasattr(thing, name)] == []
+
+
+def test_commands_take_these_flags():
+    commands = typer.main.get_command(app).commands
+    found = {name: {o for p in each.params for o in p.opts} for name, each in commands.items()}
+    assert found == {name: set(flags.split()) for name, flags in FLAGS.items()}
+
+
+def test_these_ids_policies_and_workloads_exist():
+    assert {name for name in gym.registry if name.startswith("whenv/")} == {
+        f"whenv/{kind}{motion}{moves}-v0"
+        for kind in ("Attic", "Warehouse")
+        for motion in ("Swap", "Slide")
+        for moves in ("", "Moves")
+    }
+    assert " ".join(BUILT_IN) == (
+        "block-lru block-lru-a block-lru-w random direct nearest recency frequency clairvoyant agent"
+    )
+    assert " ".join(whenv.workloads.NAMED) == "uniform zipf drift phases scan baskets"
+
+
+def test_importing_whenv_loads_no_heavy_library_and_no_outer_package():
+    script = "import sys, whenv; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "whenv.envs.registry" in loaded
+    heavy = {"matplotlib", "pyarrow", "pygame", "torch", "whenv_agents", "whenv_baselines"}
+    assert not heavy & set(loaded)
