@@ -1,9 +1,16 @@
-"""The error that whenv raises for bad input, and the checks that many modules share."""
+"""Bad input: the errors that whenv raises, the checks that many modules share, and safe text."""
 
 import difflib
+import numbers
 import operator
+import os
+import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
+
+# Control codes, line separators, marks that turn the direction of writing, and lone surrogates.
+_UNPRINTABLE = re.compile(r"[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class WhenvError(ValueError):
@@ -38,3 +45,32 @@ def whole_number(name: str, value: Any, low: int, high: int) -> int:
     if not low <= number <= high:
         raise WhenvError(f"{name}={number} is out of range: give one from {low} to {high:,}")
     return number
+
+
+def checked_seed(seed: Any) -> int:
+    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
+        raise WhenvError(f"seed={seed!r} is not a seed: give a whole number, 0 or more")
+    return int(seed)
+
+
+def checked_path(path: Any) -> Path:
+    """A path that the user gave, with `~` expanded."""
+    text = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(text, str) or not text or "\0" in text:
+        raise WhenvError(f"{text!r} is not a path: give that of a file or a folder")
+    return Path(os.path.expanduser(text))  # noqa: PTH111  (Path's raises for "~$lock.xlsx")
+
+
+def is_bare_name(spec: object) -> bool:
+    """Whether `spec` is a word that names no file, and so was more likely meant as a name."""
+    return (
+        isinstance(spec, str)
+        and Path(spec).name == spec
+        and not Path(spec).suffix
+        and not os.path.exists(spec)  # noqa: PTH110  (Path.exists may raise)
+    )
+
+
+def printable(text: str) -> str:
+    """A name from the user or a file on one line, with escapes for what a terminal would obey."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)

@@ -7,15 +7,14 @@ and access point. Those here deal box ids at random, so that an id says nothing 
 import math
 import numbers
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from whenv.errors import MissingFileError, WhenvError, unknown_name, whole_number
+from whenv.errors import WhenvError, is_bare_name, unknown_name, whole_number
 from whenv.jit import kernel
 from whenv.limits import MAX_CELLS
 from whenv.logs import OrderLog, read_log
@@ -145,7 +144,12 @@ class Replay:
     def __post_init__(self) -> None:
         if not isinstance(self.log, OrderLog):
             raise WhenvError("Replay takes an order log: get one from whenv.read_log")
-        if np.shape(self.part) != (2,) or not 0 <= self.part[0] < self.part[1] <= 1:
+        try:
+            start, stop = self.part
+            is_stretch = 0 <= start < stop <= 1
+        except (TypeError, ValueError):
+            is_stretch = False
+        if not is_stretch:
             raise WhenvError(f"part={self.part} is not a stretch of the log: give, say, (0, 0.7)")
 
     def __call__(self, rng: Generator, boxes: int, access_points: int, count: int) -> Array:
@@ -192,7 +196,7 @@ class Mix:
     workloads: tuple[Any, ...]
 
     def __post_init__(self) -> None:
-        if isinstance(self.workloads, str) or not self.workloads:
+        if not isinstance(self.workloads, list | tuple) or not self.workloads:
             raise WhenvError('Mix takes a list of workloads, such as Mix(["zipf", "scan"])')
         object.__setattr__(self, "workloads", tuple(map(as_workload, self.workloads)))
 
@@ -217,11 +221,19 @@ def as_workload(spec: Any, **log_options: Any) -> Workload:
         return workload
     if isinstance(spec, OrderLog):
         return Replay(spec)
-    if isinstance(spec, str) and not os.path.exists(spec):  # noqa: PTH110  (Path.exists may raise)
-        if Path(spec).name == spec and not Path(spec).suffix:
-            raise unknown_name("workload", spec, NAMED, "give the path of an order log")
-        raise MissingFileError(f"there is no order log at {spec!r}: check the path")
+    if is_bare_name(spec) or not isinstance(spec, os.PathLike | Iterable):
+        raise unknown_name("workload", spec, NAMED, "give the path of an order log")
     return Replay(read_log(spec, **log_options))
+
+
+def left_out_notes(workload: Workload, boxes: int) -> list[str]:
+    """What the user must be told if a log has more items than there are boxes."""
+    if not isinstance(workload, Replay) or not (share := workload.left_out(boxes)):
+        return []
+    return [
+        f"only the {boxes:,} most requested of {len(workload.log.items):,} items get a box, "
+        f"so {100 * share:.3g}% of the rows are left out"
+    ]
 
 
 def draw_requests(

@@ -15,6 +15,7 @@ from benchmark.watching import has_ended, untimed, wait_for, waiting_at
 from whenv.benchmark import plots
 from whenv.policies.make import find_factory
 from whenv.workloads import Zipf
+from whenv_agents.agent import SHIPPED
 
 KEPT = Path(__file__).with_name("results-format-1")
 MINE = {"workloads": "orders.csv", "floor": "map.txt", "policies": "my_policies:Exchange"}
@@ -209,3 +210,20 @@ def test_what_cannot_be_loaded_is_explained(tmp_path, content, message):
         (tmp_path / "results.json").write_text(content)
     with pytest.raises(whenv.WhenvError, match=message):
         whenv.load_results(tmp_path)
+
+
+def test_a_tilde_in_any_path_is_the_home_folder(home, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(home))
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(SHIPPED, home / "trained")
+    results = run(workloads="~/orders.csv", floor="~/map.txt", policies="~/trained", out="~/out")
+    assert [row["policy"] for row in results.rows] == ["~/trained"]
+    assert whenv.load_results("~/out") == whenv.load_results(home / "out") == results
+    assert not Path("~").exists()
+
+
+@pytest.mark.parametrize("path", ["", 5, "a\0b"])
+def test_what_is_not_a_path_is_refused(path, home):
+    for call in (lambda: run(out=path), lambda: whenv.load_results(path)):
+        with pytest.raises(whenv.WhenvError, match="is not a path"):
+            call()

@@ -25,6 +25,7 @@ from whenv.workloads import Zipf
         ({"strict": "no"}, "strict='no' is not True or False"),
         ({"workload": "zipff"}, "unknown workload 'zipff'.*did you mean 'zipf'"),
         ({"workload": "missing/orders.csv"}, "no order log at 'missing/orders.csv'"),
+        ({"workload": None}, "unknown workload None: choose from uniform"),
         ({"workload": Zipf}, "Zipf is a class: give an instance"),
         ({"floor": "missing/floor.txt"}, "no floor map at 'missing/floor.txt'"),
         ({"floor": 7}, "floor=7 is not a floor"),

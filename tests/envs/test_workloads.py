@@ -110,6 +110,8 @@ def test_what_a_callable_returns_is_checked(returned, message):
         (Phases, {"share": "half"}, "share='half' is out of range"),
         (Baskets, {"family": 0}, "family=0 is out of range"),
         (Mix, {"workloads": "zipf"}, "Mix takes a list"),
+        (Mix, {"workloads": Zipf()}, "Mix takes a list"),
+        (Mix, {"workloads": {"zipf": 0.9, "scan": 0.1}}, "Mix takes a list"),
     ],
 )
 def test_bad_parameters_are_refused(kind, parameters, message):

@@ -94,3 +94,20 @@ def test_box_ids_say_nothing_of_popularity():
 def test_a_missing_log_is_named():
     with pytest.raises(WhenvError, match=r"no order log at 'orders\.csv'"):
         gym.make("whenv/AtticSwap-v0", workload="orders.csv")
+
+
+def test_an_env_that_reads_a_log_reports_what_it_assumed_and_left_out(save, caplog):
+    path = save("sku,qty\na,1\na,\na,1\nb,1\n")
+    assumed = "log.csv: rows without a quantity, kept as requests: 1"
+    cut = "log.csv: only the 1 most requested of 2 items get a box, so 25% of the rows are left out"
+    log = read_log(path)
+    for workload, expected in [(path, [assumed, cut]), (log, [cut]), (Replay(log), [])]:
+        caplog.clear()
+        gym.make("whenv/AtticSwap-v0", workload=workload, boxes=1)
+        assert caplog.messages == expected
+
+
+@pytest.mark.parametrize("part", [("a", "b"), None, (0.1, 0.2, 0.3)])
+def test_a_part_that_is_not_two_shares_is_refused(part):
+    with pytest.raises(WhenvError, match="not a stretch"):
+        Replay(read_log(["a"]), part)

@@ -44,6 +44,8 @@ def in_some_zone(time):
         "%A %d/%m/%Y %H:%M",
         "%H:%M %d/%m/%Y",
         "%Y%m%d%H%M%S",
+        "%d%m%Y%H%M%S",
+        "%m%d%Y%H%M",
         "%Y%m%dT%H%M%S",
         "%Y-%m-%d-%H.%M.%S.%f",
         "%Y年%m月%d日 %H:%M",
@@ -154,3 +156,7 @@ def test_times_that_give_no_sure_order_are_refused_by_row(read, times, message):
     with pytest.raises(WhenvError, match=message):
         read(timed(*times))
     assert played(read(timed(*times), time="none")) == "012"[: len(times)]
+
+
+def test_digits_that_spell_a_day_first_time_do_not_sort_as_numbers(read):
+    assert played(read(timed("310120200304", "010220200304", "300120202359"))) == "201"

@@ -128,6 +128,8 @@ def test_a_bad_chain_is_refused_with_its_fault(chain, message):
         ("runs/nothing", "no trained agent at"),
         ("no_such_module:make", "cannot import 'no_such_module'"),
         ("json:nothing", "has no factory 'nothing'"),
+        ("mine.py:Policy", "names a file, not a module"),
+        ("policies/mine.py:Policy", "names a file, not a module"),
         (7, "not a policy spec"),
         (lambda env: object(), "neither predict"),
     ],
@@ -145,3 +147,38 @@ def test_the_wrong_env_or_observation_is_refused():
     env = make("AtticSwap")
     with pytest.raises(whenv.WhenvError, match="not a state observation"):
         whenv.make_policy("direct", env).predict(env.reset())
+
+
+@pytest.mark.parametrize("policy", ["random", "recency", "agent"])
+@pytest.mark.parametrize(
+    ("name", "arguments", "message"),
+    [
+        ("AtticSwap", {"boxes": 21}, "does not have 20 boxes"),
+        ("AtticSwap", {"boxes": 19}, "does not have 20 boxes"),
+        ("AtticSwap", {"lookahead": 2}, r"'request' is no int32 array of shape \(1, 2\)"),
+        ("AtticSwap", {"size": (11, 13)}, r"'grid' is no int32 array of shape \(11, 13\)"),
+        ("AtticSlide", {}, "another floor"),
+        ("WarehouseSwap", {}, "another floor"),
+    ],
+)
+def test_the_observation_of_another_env_is_refused(policy, name, arguments, message):
+    alike = {"size": (13, 11), "boxes": 20}
+    other = make(name, **alike | arguments)
+    last_point = len(other.unwrapped.floor.access) - 1
+    observation, _ = other.reset(seed=0, options={"requests": [(0, last_point)]})
+    with pytest.raises(whenv.WhenvError, match=message):
+        whenv.make_policy(policy, make("AtticSwap", **alike)).predict(observation)
+
+
+def test_an_observation_may_gain_keys_but_not_change_its_types():
+    env = make("AtticSwap")
+    policy, (observation, info) = whenv.make_policy("frequency", env), env.reset(seed=0)
+    assert policy.predict(observation | info) == policy.predict(observation)
+    with pytest.raises(whenv.WhenvError, match="'heat' is no float32 array"):
+        policy.predict(observation | {"heat": observation["heat"].astype(float)})
+
+
+@pytest.mark.parametrize("seed", [-1, 0.5, "0"])
+def test_a_bad_seed_is_refused(seed):
+    with pytest.raises(whenv.WhenvError, match="is not a seed"):
+        whenv.make_policy("random", make("AtticSwap"), seed)

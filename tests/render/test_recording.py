@@ -10,6 +10,7 @@ import numpy as np
 import pygame
 import pytest
 
+import whenv
 from render.stage import make, steps
 from whenv.render.painter import as_array
 
@@ -58,7 +59,7 @@ def test_an_order_log_is_read_with_the_given_columns(command):
     )
     assert status == 0
     assert "9 of 9 served" in output
-    assert "25.0%" in notes
+    assert "25% of the rows are left out" in notes
 
 
 def test_a_long_video_is_sped_up_unless_the_speed_is_given(command, monkeypatch):
@@ -110,3 +111,28 @@ def test_an_encoder_that_fails_is_reported_and_leaves_the_old_file(command, monk
     assert (status, notes.count("\n")) == (1, 1)
     assert "ffmpeg could not write" in notes
     assert Path("a.gif").read_text() == "old"
+
+
+class Fickle:
+    """Its costs depend on the action space's seed, and on being asked to be deterministic."""
+
+    def __init__(self, env):
+        self.space = env.action_space
+
+    def predict(self, observation, deterministic=False):
+        return self.space.sample() if deterministic else self.space.n - 1, None
+
+
+def test_a_users_policy_scores_as_in_the_benchmark(command):
+    spec = f"{__name__}:Fickle"
+    (row,) = whenv.bench("AtticSwap", "zipf", spec, seeds=1, seed=3, requests=20).rows
+    _, output, _ = command(f"watch --requests 20 --seed 3 --policy {spec} --out a.png")
+    assert f"{row['cost_per_request']:.2f} per request" in output
+
+
+def test_out_may_start_at_home_but_not_inside_a_file(command, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    assert command(f"{SMALL} --out=~/a.png")[0] == 0
+    status, _, notes = command(f"{SMALL} --out home/a.png/b.png")
+    assert status == 1
+    assert "cannot make the folder home/a.png" in notes

@@ -14,7 +14,7 @@ from whenv.errors import WhenvError, unknown_name
 from whenv.logs import OrderLog
 from whenv.simulation.settings import Settings
 from whenv.simulation.simulation import Episode, Simulation
-from whenv.workloads import Replay, Workload, as_workload
+from whenv.workloads import Replay, Workload, as_workload, left_out_notes
 
 _ARGUMENTS = ("size", "access", "floor", "boxes", "requests", "lookahead")
 
@@ -55,13 +55,8 @@ class Case:
     def notes(self) -> Iterator[str]:
         """Where a log is not played as the user may think."""
         yield from (f"{self.workload}: {note}" for note in self.assumed)
-        replay, boxes = self.settings.workload, self.settings.boxes
-        if isinstance(replay, Replay) and (share := replay.left_out(boxes)):
-            yield (
-                f"{title(self.env, self.workload)}: only the {boxes:,} most requested of "
-                f"{len(replay.log.items):,} items get a box, so {100 * share:.3g}% of the rows "
-                "are left out"
-            )
+        for note in left_out_notes(self.settings.workload, self.settings.boxes):
+            yield f"{title(self.env, self.workload)}: {note}"
 
 
 def title(env: str, workload: str) -> str:

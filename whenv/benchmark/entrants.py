@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import inspect
-import os
 import pickle
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from whenv.benchmark.names import labelled, name_of, named
 from whenv.benchmark.rows import REFERENCE
 from whenv.benchmark.sources import agent_files, is_users, module_files
 from whenv.errors import WhenvError
-from whenv.policies.make import BUILT_IN, find_factory
+from whenv.policies.make import BUILT_IN, agent_path, find_factory
 
 DEFAULT_POLICIES = tuple(name for name in BUILT_IN if not name.startswith(f"{REFERENCE}-"))
 
@@ -43,9 +42,7 @@ class Entrant:
 
     @property
     def path(self) -> Path | None:
-        """Where it is, if it is a trained agent."""
-        is_text = isinstance(self.spec, str | os.PathLike) and not self.built_in
-        return Path(self.spec) if is_text and os.path.exists(self.spec) else None  # noqa: PTH110
+        return agent_path(self.spec)
 
     @functools.cached_property
     def files(self) -> dict[str, bytes]:

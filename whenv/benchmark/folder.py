@@ -9,7 +9,7 @@ from typing import Any
 
 from whenv.benchmark.episodes import Key, Score
 from whenv.benchmark.results import FORMAT, Results
-from whenv.errors import MissingFileError, WhenvError
+from whenv.errors import MissingFileError, WhenvError, checked_path
 
 _SETTINGS, _JOURNAL, _JSON, _CSV = "bench.json", "episodes.jsonl", "results.json", "results.csv"
 _PLOTS = [f"{plot}.{kind}" for plot in ("cost", "cost-over-time") for kind in ("png", "pdf")]
@@ -20,7 +20,7 @@ class Folder:
     """The folder of one run. Opening it for other settings is refused."""
 
     def __init__(self, path: str | os.PathLike[str], version: str, run: dict[str, Any]) -> None:
-        self._path = Path(path)
+        self._path = checked_path(path)
         wanted = {"format_version": FORMAT, "whenv_version": version, **run}
         if (self._path / _SETTINGS).exists():
             for difference in _differences(_read(self._path / _SETTINGS), wanted, "settings"):
@@ -37,7 +37,7 @@ class Folder:
                 )
         try:
             self._path.mkdir(parents=True, exist_ok=True)
-            self._write(_SETTINGS, json.dumps(wanted, indent=2).encode() + b"\n")
+            write_atomically(self._path / _SETTINGS, json.dumps(wanted, indent=2).encode() + b"\n")
         except OSError as error:
             raise WhenvError(
                 f"cannot write results to {self._path} ({error.strerror}): choose another folder"
@@ -49,7 +49,7 @@ class Folder:
         lines = journal.read_bytes().splitlines(keepends=True) if journal.exists() else []
         whole = {line: entry for line in lines if (entry := _parse(line))}
         if len(whole) < len(lines):
-            self._write(_JOURNAL, b"".join(whole))
+            write_atomically(self._path / _JOURNAL, b"".join(whole))
         return dict(whole.values())
 
     def add(self, key: Key, score: Score) -> None:
@@ -59,8 +59,8 @@ class Folder:
             os.fsync(journal.fileno())
 
     def finish(self, results: Results) -> None:
-        self._write(_JSON, results.to_json().encode() + b"\n")
-        self._write(_CSV, results.to_csv().encode())
+        write_atomically(self._path / _JSON, results.to_json().encode() + b"\n")
+        write_atomically(self._path / _CSV, results.to_csv().encode())
         if results.rows:
             from whenv.benchmark import plots  # Matplotlib is too slow to load with the package.
 
@@ -70,23 +70,28 @@ class Folder:
                 for image in plots.images(draw, results.rows)
             )
             for name, image in zip(_PLOTS, images, strict=True):
-                self._write(name, image)
+                write_atomically(self._path / name, image)
 
-    def _write(self, name: str, content: bytes) -> None:
-        """A kill leaves the old file or the new one, never a part."""
-        draft = self._path / f".{name}.{os.getpid()}"
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """A kill leaves the old file or the new one, never a part."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
         with draft.open("wb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(self._path / name)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
     """The results in a folder that `whenv bench --out` wrote, or in a file of its `--json`."""
-    file = Path(path) / _JSON if Path(path).is_dir() else Path(path)
+    path = checked_path(path)
+    file = path / _JSON if path.is_dir() else path
     if not file.exists():
-        if (Path(path) / _SETTINGS).exists():
+        if (path / _SETTINGS).exists():
             raise WhenvError(f"the run in {path} is unfinished: repeat its command to resume it")
         raise MissingFileError(f"there are no results at {str(path)!r}: check the path")
     saved = _read(file)

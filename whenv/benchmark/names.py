@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from whenv.errors import WhenvError
+from whenv.errors import WhenvError, printable
 
 
 def listed(what: str, given: Any) -> list[Any]:
@@ -51,8 +51,3 @@ def name_of(spec: Any) -> str:
     if dataclasses.is_dataclass(spec) and " at 0x" not in repr(spec) and len(repr(spec)) < 60:
         return repr(spec)
     return type(spec).__name__
-
-
-def printable(text: str) -> str:
-    """`text` on one line, with escapes for whatever a terminal would obey."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 from whenv.benchmark.cases import title
 from whenv.benchmark.episodes import Key, Refusal
-from whenv.benchmark.names import printable
 from whenv.benchmark.results import Failure
 from whenv.benchmark.rows import REFERENCE, Row
+from whenv.errors import printable
 
 _LISTED_SEEDS = 10
 _LONGEST_ERROR = 600

@@ -1,1 +1,1 @@
-"""The `whenv` command."""
+"""The command line: `app` is the program, and each command has a module."""

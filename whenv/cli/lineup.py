@@ -9,11 +9,11 @@ import typer
 
 from whenv.cli.options import ENV_HELP, POLICY_HELP, WORKLOAD_HELP, load_workload, notes, repeated
 from whenv.envs.registry import full_id
-from whenv.errors import WhenvError, whole_number
+from whenv.errors import WhenvError, printable, whole_number
 from whenv.policies.make import make_policy
 from whenv.render.race import Player, PolicyPlayer
-from whenv.render.scene import FASTEST, SLOWEST, printable
-from whenv.workloads import Replay
+from whenv.render.scene import FASTEST, SLOWEST
+from whenv.workloads import left_out_notes
 
 EnvName = Annotated[str, typer.Option("--env", metavar="ID", help=ENV_HELP)]
 WorkloadName = Annotated[str, typer.Option("--workload", metavar="NAME", help=WORKLOAD_HELP)]
@@ -32,13 +32,13 @@ class Lineup:
     ) -> None:
         self._id, self.seed = full_id(env), whole_number("--seed", seed, 0, 2**63 - 1)
         self.workload_name = Path(workload).name
-        self._arguments = dict(arguments, workload=load_workload(workload, log_options))
+        self._arguments: dict[str, Any] = {
+            **arguments,
+            "workload": load_workload(workload, log_options),
+        }
         self.settings = self.new_env().get_wrapper_attr("settings")
-        replay, boxes = self.settings.workload, self.settings.boxes
-        if isinstance(replay, Replay) and (share := replay.left_out(boxes)):
-            notes.print(
-                f"keeping the {boxes:,} most requested items leaves out {share:.1%} of rows"
-            )
+        for note in left_out_notes(self.settings.workload, self.settings.boxes):
+            notes.print(note)
 
     def new_env(self) -> gym.Env[Any, Any]:
         # A policy's action reaches the env as it is, so that a bad one gets the env's own message.
@@ -55,6 +55,7 @@ class Lineup:
 
     def _player(self, spec: str) -> PolicyPlayer:
         env = self.new_env()
+        env.action_space.seed(self.seed)
         return PolicyPlayer(env, spec, make_policy(spec, env, self.seed), self.seed)
 
 

@@ -10,12 +10,11 @@ from rich.table import Table
 from rich.text import Text
 
 from whenv.cli.log_options import with_log_options
-from whenv.errors import WhenvError
+from whenv.cli.options import notes
+from whenv.errors import WhenvError, printable
 from whenv.logs import OrderLog, read_log
 
 _TOP = 10
-_CONTROLS = (*range(0x20), *range(0x7F, 0xA0), *range(0x2028, 0x202F))
-_ESCAPES = {code: ascii(chr(code))[1:-1] for code in _CONTROLS}
 
 
 @with_log_options
@@ -43,7 +42,7 @@ def log(
     else:
         _show(_summary(order_log), console)
     for note in order_log.notes:
-        typer.echo(f"note: {note}", err=True)
+        notes.print(f"note: {note}")
 
 
 def _summary(order_log: OrderLog) -> dict[str, Any]:
@@ -90,5 +89,5 @@ def _show(summary: dict[str, Any], console: Console) -> None:
 
 
 def _plain(text: str, encoding: str) -> str:
-    """`text` on one line, with escapes for what a terminal would obey or cannot show."""
-    return text.translate(_ESCAPES).encode(encoding, "backslashreplace").decode(encoding)
+    """Printable text, with escapes too for what the terminal's encoding lacks."""
+    return printable(text).encode(encoding, "backslashreplace").decode(encoding)

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import typer
 from rich.console import Console
 
-from whenv.errors import WhenvError
-from whenv.workloads import NAMED, Workload, as_workload
+from whenv.errors import WhenvError, printable
+from whenv.workloads import NAMED, Replay, Workload, as_workload
 
 notes = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 """For progress and notes, which stay out of standard output."""
@@ -53,12 +53,12 @@ def env_arguments(
 def load_workload(spec: str, log_options: dict[str, Any]) -> Workload:
     """The workload for `--workload`. What was assumed in reading a log is passed on to the user."""
     workload = as_workload(spec, **log_options)
-    if log := getattr(workload, "log", None):
+    if isinstance(workload, Replay):
+        log = workload.log
         skipped = ", ".join(f"{count:,} {reason}" for reason, count in log.skipped.items())
-        counts = f"{log.name}: {len(log):,} requests for {len(log.items):,} items"
-        notes.print(f"{counts}; rows skipped: {skipped}" if skipped else counts)
-        for note in log.notes:
-            notes.print(f"{log.name}: {note}")
+        counts = f"{len(log):,} requests for {len(log.items):,} items"
+        for note in (f"{counts}; rows skipped: {skipped}" if skipped else counts, *log.notes):
+            notes.print(f"{printable(log.name)}: {note}")
     return workload
 
 

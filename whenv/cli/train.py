@@ -8,6 +8,7 @@ import typer
 
 from whenv.cli import options
 from whenv.cli.log_options import with_log_options
+from whenv.errors import checked_path
 
 
 @with_log_options
@@ -56,7 +57,7 @@ def train(
     agents = importlib.import_module("whenv_agents")
     try:
         ratios = agents.train(
-            out,
+            checked_path(out),
             envs,
             workloads,
             minutes=minutes,

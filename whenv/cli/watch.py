@@ -13,7 +13,7 @@ from whenv.cli import lineup as shared
 from whenv.cli import options
 from whenv.cli.lineup import Lineup, checked_speed, print_score
 from whenv.cli.log_options import with_log_options
-from whenv.errors import WhenvError, whole_number
+from whenv.errors import WhenvError, checked_path, whole_number
 from whenv.limits import MAX_REQUESTS
 from whenv.render.race import PolicyPlayer, Race
 from whenv.render.scene import FASTEST, Look
@@ -69,7 +69,7 @@ def watch(
     if out is None:
         _need_display()
     else:
-        _check_out(out)
+        out = _checked_out(out)
     arguments = options.env_arguments(size, floor, boxes, requests, lookahead)
     lineup = Lineup(env, workload, seed, arguments, log_options)
     players = lineup.players(policies)
@@ -91,12 +91,19 @@ def watch(
     print_score(players)
 
 
-def _check_out(out: Path) -> None:
+def _checked_out(out: Path) -> Path:
+    out = checked_path(out)
     if out.suffix.lower() not in (*_VIDEOS, ".png"):
         raise WhenvError(f"--out {str(out)!r} has no known format: end it in .mp4, .gif or .png")
     if out.is_dir():
         raise WhenvError(f"--out {str(out)!r} is a folder: name a file")
-    out.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WhenvError(
+            f"cannot make the folder {out.parent} ({error.strerror}): choose another for --out"
+        ) from None
+    return out
 
 
 def _skip(players: Sequence[PolicyPlayer], requests: int, progress: Progress) -> None:

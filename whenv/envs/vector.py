@@ -13,7 +13,7 @@ from numpy.random import Generator
 from whenv.envs.actions import Actions
 from whenv.envs.display import METADATA, Display
 from whenv.envs.workers import Workers
-from whenv.errors import WhenvError, unknown_name, whole_number
+from whenv.errors import WhenvError, checked_seed, unknown_name, whole_number
 from whenv.instances import Instance
 from whenv.jit import pinned
 from whenv.limits import MAX_LANES
@@ -197,12 +197,12 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
     def _seeds(self, seed: Any) -> list[int | None]:
         if seed is None:
             return [None] * self.num_envs
-        if np.ndim(seed) == 0:
-            first = _checked_seed(seed)
+        if np.asarray(seed, object).ndim == 0:
+            first = checked_seed(seed)
             return list(range(first, first + self.num_envs))
         if len(seed) != self.num_envs:
             raise WhenvError(f"got {len(seed)} seeds: give one, or {self.num_envs}, one a lane")
-        return [None if each is None else _checked_seed(each) for each in seed]
+        return [None if each is None else checked_seed(each) for each in seed]
 
     def render(self) -> tuple[Any, ...] | None:
         frames = self.display.render()
@@ -258,12 +258,6 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
     @property
     def last_moves(self) -> tuple[list[tuple[Cell, Cell]], ...]:
         return tuple(map(self.simulation.last_moves, range(self.num_envs)))
-
-
-def _checked_seed(seed: Any) -> int:
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise WhenvError(f"seed={seed!r} is not a seed: give a whole number, 0 or more")
-    return int(seed)
 
 
 def _autoreset_mode(mode: AutoresetMode | str) -> AutoresetMode:

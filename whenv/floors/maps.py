@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from whenv.errors import MissingFileError, WhenvError
+from whenv.errors import MissingFileError, WhenvError, checked_path
 from whenv.limits import MAX_CELLS, MAX_SIDE
 from whenv.rules.tables import CORRIDOR, EMPTY, WALL
 from whenv.types import Array, Cell
@@ -34,8 +34,9 @@ def read_map(source: str | os.PathLike[str]) -> tuple[Array, list[Cell]]:
         raise WhenvError(f"a {type(source).__name__} is not a map: give its text or its path")
     if isinstance(source, str) and re.search(r"[\r\n]|^[oA.#\s]*$", source):
         return _parse(source)
+    path = checked_path(source)
     try:
-        return _parse(_read_text(Path(os.path.expanduser(source))))  # noqa: PTH111  (Path's may raise)
+        return _parse(_read_text(path))
     except MissingFileError:
         raise
     except WhenvError as error:

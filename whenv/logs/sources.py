@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
-from whenv.errors import MissingFileError, WhenvError
+from whenv.errors import MissingFileError, WhenvError, checked_path
 from whenv.logs.cells import listed, natural_key
 from whenv.logs.delimited import read_text
 from whenv.logs.options import Options
@@ -27,10 +27,7 @@ _LOG_NAME = re.compile(
 def read_source(source: Any, options: Options) -> tuple[str, list[Table]]:
     """The name of a log, and its tables: one for each file."""
     if isinstance(source, str | os.PathLike):
-        text = os.fspath(source)
-        if not text or "\0" in text:
-            raise WhenvError(f"{text!r} is not a path: give that of a file or a folder")
-        path = Path(os.path.expanduser(text))  # noqa: PTH111  (Path's raises for "~$lock.xlsx")
+        path = checked_path(source)
         return path.name or path.resolve().name, _read_path(path, options)
     if hasattr(source, "iloc") and hasattr(source, "columns"):
         return "log", [read_frame(source, options)]

@@ -40,6 +40,7 @@ _SEPARATED_DATE = re.compile(
     r"(?<![\d:])(\d{1,4})[-/. 年]+(\d\d?)[-/. 月]+(\d{1,4})(?![\d:])[.日]?"
 )
 _PACKED_DATE = re.compile(r"^(\d{8}|\d{6})(?![\d.,])")
+_PACKED_TIME = r"^(\d{8})(\d\d)(\d\d)(\d\d)?$"
 # dateutil reads UTC+1 as POSIX does, an hour behind; and it knows no [Europe/Paris].
 _ZONE_NOISE = re.compile(r"(?:UTC|GMT)(?=[-+]\d)|\[.*\]$|\(.*\)$")
 _ZONE_HOURS = {
@@ -112,6 +113,10 @@ def _read_times(column: Texts, options: Options, *, dated: bool) -> Readings:
         with contextlib.suppress(CellError):
             # A spreadsheet drops the leading zero of 01122010.
             return _read_stamps(pc.replace_substring_regex(column, r"^(\d{7})$", r"0\1"), options)
+    if dated and matches(column[:1], _PACKED_TIME).all() and matches(column, _PACKED_TIME).all():
+        with contextlib.suppress(CellError):
+            spelled = pc.replace_substring_regex(column, _PACKED_TIME, r"\1 \2:\3:\4")
+            return _read_stamps(pc.utf8_rtrim(spelled, ":"), options)
     return {NUMBERS: _read_numbers(column)}
 
 

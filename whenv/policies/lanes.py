@@ -1,10 +1,13 @@
 """Treating single envs and vector envs alike, and their observations too."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from whenv.errors import WhenvError
+from whenv.rules.state import HEAT_SCALES
+from whenv.rules.tables import EMPTY
 from whenv.simulation.settings import Settings
 from whenv.types import Observation
 
@@ -27,13 +30,41 @@ def settings_of(env: Any) -> Settings:
 
 def split(settings: Settings, observation: Any) -> tuple[list[Observation], bool]:
     """The observation of each lane, and whether they came as a batch."""
-    shape = settings.floor.ground.shape
-    if not hasattr(observation, "keys") or np.shape(observation.get("grid"))[-2:] != shape:
+    if fault := _fault(settings, observation):
         raise WhenvError(
-            f"this is not a state observation of the policy's {shape[1]}x{shape[0]} floor: "
+            f"this is not a state observation of the policy's env, for {fault}: "
             "pass what reset() or step() returned first, from the env given to make_policy"
         )
     if observation["grid"].ndim == 2:
         return [observation], False
     lanes = range(len(observation["grid"]))
     return [{key: value[lane] for key, value in observation.items()} for lane in lanes], True
+
+
+def _fault(settings: Settings, observation: Any) -> str | None:
+    """The policies' kernels check no index, so another env's observation must not reach them."""
+    if not hasattr(observation, "keys"):
+        return "it is not a dict"
+    floor, grid = settings.floor, observation.get("grid")
+    batch, plane = np.shape(grid)[:-2][:1], floor.ground.shape
+    for key, shape, dtype in (
+        ("grid", plane, np.int32),
+        ("chain", plane, np.int32),
+        ("age", plane, np.int32),
+        ("heat", (len(HEAT_SCALES), *plane), np.float32),
+        ("request", (1 + settings.lookahead, 2), np.int32),
+    ):
+        array = observation.get(key)
+        if not isinstance(array, np.ndarray) or (array.shape, array.dtype) != (
+            batch + shape,
+            dtype,
+        ):
+            return f"its {key!r} is no {dtype.__name__} array of shape {batch + shape}"
+    if np.count_nonzero(grid >= 0) != settings.boxes * math.prod(batch):
+        return f"it does not have {settings.boxes:,} boxes"
+    # Only single moves leave a box in a corridor.
+    ground = np.where(grid < 0, grid, floor.ground if settings.single_moves else EMPTY)
+    points = observation["request"][..., 1]
+    if np.count_nonzero(ground != floor.ground) or np.count_nonzero(points >= len(floor.access)):
+        return "it shows another floor"
+    return None

@@ -10,7 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from whenv.errors import MissingFileError, WhenvError, unknown_name
+from whenv.errors import (
+    MissingFileError,
+    WhenvError,
+    checked_path,
+    checked_seed,
+    is_bare_name,
+    unknown_name,
+)
 from whenv.policies.followers import LinkFollower, MoveFollower
 from whenv.policies.lanes import settings_of
 from whenv.policies.protocols import Factory, Policy
@@ -49,7 +56,7 @@ def make_policy(
             "make it with view='state'"
         )
     factory = find_factory(spec)
-    seeds = np.random.default_rng(seed)
+    seeds = np.random.default_rng(None if seed is None else checked_seed(seed))
 
     def build() -> Any:
         built: Any = factory(env)
@@ -79,15 +86,28 @@ def find_factory(spec: str | os.PathLike[str] | Factory) -> Factory:
         )
     if isinstance(spec, str) and spec in BUILT_IN:
         return _load(BUILT_IN[spec])
-    if os.path.exists(spec):  # noqa: PTH110  (Path.exists may raise)
+    if path := agent_path(spec):
         from_path: Any = _load(_FROM_PATH)
-        factory: Factory = from_path(Path(spec))
+        factory: Factory = from_path(path)
         return factory
+    if isinstance(spec, str) and re.search(r"\.py:[\w.]+$", spec):
+        raise WhenvError(
+            f"the policy {spec!r} names a file, not a module: leave out .py, and join the folders "
+            "below the working one with dots, as in policies.mine:Policy"
+        )
     if re.fullmatch(r"[\w.]+:[\w.]+", str(spec)):
         return _load(str(spec))
-    if isinstance(spec, str) and Path(spec).name == spec and not Path(spec).suffix:
+    if is_bare_name(spec):
         raise unknown_name("policy", spec, BUILT_IN, "give an agent's path or module:factory")
     raise MissingFileError(f"there is no trained agent at {str(spec)!r}: check the path")
+
+
+def agent_path(spec: Any) -> Path | None:
+    """Where the trained agent is, if that is what a spec stands for."""
+    if not isinstance(spec, str | os.PathLike) or spec in ("", *BUILT_IN):
+        return None
+    path = checked_path(spec)
+    return path if os.path.exists(path) else None  # noqa: PTH110  (Path.exists may raise)
 
 
 def _load(target: str) -> Factory:
@@ -99,7 +119,8 @@ def _load(target: str) -> Factory:
         found: Any = importlib.import_module(module)
     except Exception as error:
         raise WhenvError(
-            f"cannot import {module!r} for the policy {target!r} ({type(error).__name__}: {error}): "
+            f"cannot import {module!r} for the policy {target!r} "
+            f"({type(error).__name__}: {error}): "
             "give module:factory, for a module that is installed or in the working folder"
         ) from error
     finally:

@@ -49,9 +49,7 @@ class PolicyPlayer(Player):
 
     def choose(self) -> Any:
         action, self._memory = self._policy.predict(
-            self.observation,
-            state=self._memory,
-            episode_start=np.array([self._fresh]),
+            self.observation, self._memory, np.array([self._fresh]), deterministic=True
         )
         self._fresh = False
         return action

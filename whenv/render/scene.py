@@ -93,8 +93,3 @@ def arc(floor: Floor, start: complex, end: complex, share: Any) -> Any:
     )
     rest = 1 - share
     return rest * rest * start + 2 * rest * share * control + share * share * end
-
-
-def printable(name: str) -> str:
-    """A name on one line, with escapes for what cannot be drawn."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in name)

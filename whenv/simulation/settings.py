@@ -1,15 +1,16 @@
 """An env's arguments, checked and completed."""
 
+import logging
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
-from whenv.errors import WhenvError, unknown_name, whole_number
+from whenv.errors import WhenvError, printable, unknown_name, whole_number
 from whenv.floors.floor import Floor, smallest_square, usual_boxes
 from whenv.limits import MAX_CELLS, MAX_LOOKAHEAD, MAX_REQUESTS
 from whenv.types import Cell, Kind, Motion
-from whenv.workloads import Replay, Workload, as_workload
+from whenv.workloads import Replay, Workload, as_workload, left_out_notes
 
 VIEWS = ("state", "planes", "shortlist")
 REWARDS = ("saving", "cost")
@@ -59,7 +60,7 @@ class Settings:
             raise WhenvError("single moves have no shortlist view: use 'state' or 'planes'")
         requests = whole_number("requests", requests, 1, MAX_REQUESTS)
         lookahead = whole_number("lookahead", lookahead, 0, MAX_LOOKAHEAD)
-        workload = as_workload(workload)
+        spec, workload = workload, as_workload(workload)
 
         if floor is not None:
             if size is not None or access is not None:
@@ -71,6 +72,10 @@ class Settings:
         else:
             floor = Floor(kind, motion, size, access)
         boxes = _boxes(floor, boxes)
+        if isinstance(workload, Replay) and workload is not spec:  # Who made a Replay can ask it.
+            assumed = () if workload.log is spec else workload.log.notes
+            for note in (*assumed, *left_out_notes(workload, boxes)):
+                logging.getLogger("whenv").warning("%s: %s", printable(workload.log.name), note)
         return cls(floor, single_moves, boxes, workload, requests, lookahead, view, reward, strict)
 
 
