@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import whenv
+from episodes import CHAIN_IDS, make
 
-CHAIN_NAMES = ["AtticSwap", "AtticSlide", "WarehouseSwap", "WarehouseSlide"]
-MOVE_NAMES = [f"{name}Moves" for name in CHAIN_NAMES]
+MOVE_NAMES = [f"{name}Moves" for name in CHAIN_IDS]
 VIEWS = ["state", "planes", "shortlist"]
-NAMES_AND_VIEWS = [(name, view) for name in CHAIN_NAMES for view in VIEWS] + [
+NAMES_AND_VIEWS = [(name, view) for name in CHAIN_IDS for view in VIEWS] + [
     (name, view) for name in MOVE_NAMES for view in VIEWS[:2]
 ]
 
@@ -50,8 +50,9 @@ SHAPES = {
 every_shape = pytest.mark.parametrize(("name", "arguments"), SHAPES.values(), ids=SHAPES)
 
 
-def make(name, **arguments):
-    return gym.make(f"whenv/{name}-v0", **arguments).unwrapped
+def make_bare(name, strict=False, **arguments):
+    """The env itself, without wrappers, where an illegal action closes the chain."""
+    return make(name, strict=strict, **arguments).unwrapped
 
 
 def make_vec(name, lanes, **arguments):

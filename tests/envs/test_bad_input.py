@@ -5,7 +5,7 @@ import copy
 import numpy as np
 import pytest
 
-from shapes import WALLED, assert_same, make
+from shapes import WALLED, assert_same, make_bare
 from whenv import Floor, WhenvError
 from whenv.workloads import Zipf
 
@@ -36,12 +36,12 @@ from whenv.workloads import Zipf
 )
 def test_a_bad_argument_is_refused_with_the_cause(arguments, message):
     with pytest.raises(WhenvError, match=message):
-        make("AtticSwap", **arguments)
+        make_bare("AtticSwap", **arguments)
 
 
 def test_single_moves_have_no_shortlist():
     with pytest.raises(WhenvError, match="no shortlist view: use 'state' or 'planes'"):
-        make("AtticSwapMoves", view="shortlist")
+        make_bare("AtticSwapMoves", view="shortlist")
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_single_moves_have_no_shortlist():
     ],
 )
 def test_a_bad_instance_is_refused_and_the_episode_goes_on(options, message):
-    env = make("WarehouseSlide", floor=WALLED, boxes=2)
+    env = make_bare("WarehouseSlide", floor=WALLED, boxes=2)
     env.reset(seed=0)
     twin = copy.deepcopy(env)
     with pytest.raises(WhenvError, match=message):
@@ -85,7 +85,7 @@ def test_a_bad_instance_is_refused_and_the_episode_goes_on(options, message):
     ],
 )
 def test_an_action_outside_the_space_raises_and_changes_nothing(name, view, actions):
-    env = make(name, view=view)
+    env = make_bare(name, view=view)
     env.reset(seed=0)
     before = copy.deepcopy(env.simulation.state)
     for action in actions:
@@ -96,7 +96,7 @@ def test_an_action_outside_the_space_raises_and_changes_nothing(name, view, acti
 
 @pytest.mark.parametrize("action", [3, np.uint8(3), np.int32(3), np.array(3)])
 def test_any_kind_of_integer_is_an_action(action):
-    env = make("AtticSwap", size=(5, 1), access=[(0, 0)], boxes=2, strict=True)
+    env = make_bare("AtticSwap", size=(5, 1), access=[(0, 0)], boxes=2, strict=True)
     env.reset(options={"placement": [(1, 0), (0, 0)], "requests": [(0, 0)]})
     env.step(action)
     assert env.last_chain == [(1, 0), (0, 0), (3, 0)]
@@ -113,7 +113,7 @@ def test_any_kind_of_integer_is_an_action(action):
     ],
 )
 def test_strict_says_why_an_action_is_illegal_and_changes_nothing(name, box, action, message):
-    env = make(name, floor=WALLED, boxes=2, strict=True)
+    env = make_bare(name, floor=WALLED, boxes=2, strict=True)
     env.reset(options={"placement": [(1, 2), (1, 0)], "requests": [(box, 0)]})
     before = copy.deepcopy(env.simulation.state)
     with pytest.raises(WhenvError, match=message):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import whenv
-from shapes import NAMES_AND_VIEWS, make, random_action
+from shapes import NAMES_AND_VIEWS, make_bare, random_action
 from whenv.workloads import NAMED
 
 GOLDEN = Path(__file__).with_name("golden")
@@ -20,7 +20,7 @@ ARGUMENTS = {"requests": 8, "lookahead": 2}
 
 def episode(name, view, actions):
     """Everything that an env shows when it is given these actions."""
-    env = make(name, view=view, **ARGUMENTS)
+    env = make_bare(name, view=view, **ARGUMENTS)
     observation, info = env.reset(seed=SEED)
     steps, moves = [(observation, 0.0, False, False, info)], []
     for action in actions:
@@ -39,7 +39,7 @@ def episode(name, view, actions):
 
 
 def workloads():
-    envs = {name: make("WarehouseSwap", workload=name) for name in NAMED}
+    envs = {name: make_bare("WarehouseSwap", workload=name) for name in NAMED}
     for env in envs.values():
         env.reset(seed=SEED)
     return {name: env.instance.requests for name, env in envs.items()}
@@ -68,7 +68,7 @@ def test_a_seed_gives_the_requests_that_it_did():
 
 def choose_actions(name, view):
     """A whole episode, with some illegal actions. Random single moves would never finish one."""
-    env = make(name, view="state" if name.endswith("Moves") else view, **ARGUMENTS)
+    env = make_bare(name, view="state" if name.endswith("Moves") else view, **ARGUMENTS)
     policy = whenv.make_policy("block-lru", env) if name.endswith("Moves") else None
     (observation, info), rng, actions = env.reset(seed=SEED), np.random.default_rng(SEED), []
     while env.served < ARGUMENTS["requests"]:

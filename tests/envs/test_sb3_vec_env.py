@@ -11,12 +11,14 @@ from stable_baselines3.common.vec_env import DummyVecEnv, VecMonitor
 
 import whenv
 import whenv_agents
-from shapes import NAMES_AND_VIEWS, arrays_in, assert_same, make, small
+from shapes import NAMES_AND_VIEWS, arrays_in, assert_same, make_bare, small
 from whenv_agents import make_vec_env
 
 
 def both(name, **arguments):
-    return make_vec_env(name, 3, **arguments), DummyVecEnv([lambda: make(name, **arguments)] * 3)
+    return make_vec_env(name, 3, **arguments), DummyVecEnv(
+        [lambda: make_bare(name, **arguments)] * 3
+    )
 
 
 @pytest.mark.parametrize(("name", "view"), NAMES_AND_VIEWS)
@@ -67,7 +69,7 @@ def test_attributes_and_methods_of_the_lanes():
     assert env.get_attr("render_mode") == [None] * 3
     env.reset()
     assert env.get_attr("np_random_seed", [2, 0]) == [2, 0]
-    assert env.env_method("get_wrapper_attr", "par", indices=1) == [make("AtticSwap").par]
+    assert env.env_method("get_wrapper_attr", "par", indices=1) == [make_bare("AtticSwap").par]
     assert not env.has_attr("compute_reward")
     assert env.env_is_wrapped(VecMonitor) == [False] * 3
     for call in (env.get_attr, env.env_method):

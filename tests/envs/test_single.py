@@ -13,14 +13,14 @@ from gymnasium.error import ResetNeeded
 from gymnasium.utils.env_checker import check_env
 from stable_baselines3.common.env_checker import check_env as check_env_for_sb3
 
+from episodes import CHAIN_IDS
 from shapes import (
-    CHAIN_NAMES,
     NAMES_AND_VIEWS,
     VIEWS,
     arrays_in,
     assert_same,
     every_shape,
-    make,
+    make_bare,
     random_action,
     small,
 )
@@ -49,7 +49,7 @@ def close_all(env):
 
 @every_view
 def test_gymnasium_accepts_the_env(name, view):
-    check_env(make(name, view=view), skip_render_check=True)
+    check_env(make_bare(name, view=view), skip_render_check=True)
 
 
 @every_view
@@ -64,26 +64,26 @@ def test_stable_baselines3_accepts_the_env(name, view):
             "Treating image space as channels-last",
         ):
             warnings.filterwarnings("ignore", expected)
-        check_env_for_sb3(make(name, view=view))
+        check_env_for_sb3(make_bare(name, view=view))
 
 
 @every_shape
 @pytest.mark.parametrize("view", VIEWS)
 def test_observations_stay_in_their_space(name, arguments, view):
-    env = make(name, view=view, requests=8, lookahead=2, **arguments)
+    env = make_bare(name, view=view, requests=8, lookahead=2, **arguments)
     for result in play(env, env.reset(seed=0)[1], 40):
         assert result[0] in env.observation_space
 
 
 def test_the_heat_of_a_box_that_is_always_wanted_stays_in_its_space():
-    env = make("AtticSwap", size=(2, 1), boxes=1)
+    env = make_bare("AtticSwap", size=(2, 1), boxes=1)
     env.reset(options={"requests": [(0, 0)] * 2000})
     assert close_all(env)[0] in env.observation_space
 
 
 @every_view
 def test_results_have_python_types_and_share_no_memory(name, view):
-    env = make(name, view=view, requests=2, **small(name))
+    env = make_bare(name, view=view, requests=2, **small(name))
     results = play(env, env.reset(seed=0)[1], 6)
     _, reward, terminated, truncated, info = results[0]
     assert list(info) == ["cost", "served", "illegal", "action_mask"]
@@ -98,17 +98,17 @@ def test_results_have_python_types_and_share_no_memory(name, view):
 @every_view
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
 def test_a_copy_made_in_mid_episode_plays_on_identically(name, view, clone):
-    env = make(name, view=view, requests=4, render_mode="ansi", **small(name))
+    env = make_bare(name, view=view, requests=4, render_mode="ansi", **small(name))
     info = play(env, env.reset(seed=0)[1], 7)[-1][-1]
     env.render()
     twin = clone(env)
     assert_same(play(twin, info, 40), play(env, info, 40))
 
 
-@pytest.mark.parametrize("name", CHAIN_NAMES)
+@pytest.mark.parametrize("name", CHAIN_IDS)
 def test_a_seed_fixes_the_work_whatever_the_actions_view_or_lookahead(name):
     def two_instances(actions, env_name=name, **arguments):
-        env = make(env_name, requests=30, **arguments)
+        env = make_bare(env_name, requests=30, **arguments)
         _, info = env.reset(seed=5)
         first = env.instance
         play(env, info, 10, seed=actions)
@@ -122,14 +122,14 @@ def test_a_seed_fixes_the_work_whatever_the_actions_view_or_lookahead(name):
 
 
 def test_boxes_are_placed_uniformly():
-    env = make("AtticSwap", size=(3, 2), boxes=2, requests=1)
+    env = make_bare("AtticSwap", size=(3, 2), boxes=2, requests=1)
     env.reset(seed=0)
     counts = sum(env.reset()[0]["grid"] == 0 for _ in range(1200))
     assert abs(counts - 200).max() < 4 * np.sqrt(200)
 
 
 def test_an_episode_is_truncated_with_the_next_request_in_view():
-    env = make(
+    env = make_bare(
         "WarehouseSwap", requests=3, lookahead=2, workload=lambda *_: [(7, 1)] * 3 + [(9, 2)]
     )
     assert env.reset(seed=0)[0]["request"].tolist() == [[7, 1]] * 3
@@ -141,7 +141,7 @@ def test_an_episode_is_truncated_with_the_next_request_in_view():
 
 @pytest.mark.parametrize("count", [1, 3, 8])
 def test_a_given_list_is_played_whole_and_terminates(count):
-    env = make("AtticSwap", requests=3)
+    env = make_bare("AtticSwap", requests=3)
     env.reset(seed=0, options={"requests": [(box, 0) for box in range(count)]})
     observation, ends = close_all(env)
     assert ends == [(False, False)] * (count - 1) + [(True, False)]
@@ -154,7 +154,7 @@ def test_a_given_list_is_played_whole_and_terminates(count):
 
 
 def test_either_option_leaves_the_seeds_other_half_as_it_was():
-    env = make("WarehouseSlide", boxes=5)
+    env = make_bare("WarehouseSlide", boxes=5)
     env.reset(seed=3)
     seeded, placement = env.instance, env.floor.slots[:5]
     env.reset(seed=3, options={"placement": placement})
@@ -165,7 +165,7 @@ def test_either_option_leaves_the_seeds_other_half_as_it_was():
 
 
 def test_the_two_rewards_differ_by_par_for_each_served_request():
-    saving, cost = make("AtticSlide"), make("AtticSlide", reward="cost")
+    saving, cost = make_bare("AtticSlide"), make_bare("AtticSlide", reward="cost")
     runs = [play(env, env.reset(seed=0)[1], 300) for env in (saving, cost)]
     totals = [sum(step[1] for step in run) for run in runs]
     assert totals[1] == -sum(step[4]["cost"] for step in runs[1])
@@ -174,7 +174,7 @@ def test_the_two_rewards_differ_by_par_for_each_served_request():
 
 
 def test_stepping_needs_a_running_episode():
-    env = make("AtticSwap", requests=1)
+    env = make_bare("AtticSwap", requests=1)
     for call in (lambda: env.step(0), env.action_masks, lambda: env.instance):
         with pytest.raises(ResetNeeded):
             call()

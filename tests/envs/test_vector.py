@@ -12,7 +12,7 @@ from gymnasium.error import ResetNeeded
 from gymnasium.vector import AutoresetMode
 from gymnasium.wrappers.vector import RecordEpisodeStatistics
 
-from shapes import NAMES_AND_VIEWS, VIEWS, arrays_in, assert_same, make, make_vec, small
+from shapes import NAMES_AND_VIEWS, VIEWS, arrays_in, assert_same, make_bare, make_vec, small
 from whenv import WhenvError
 from whenv.workloads import NAMED
 
@@ -182,7 +182,7 @@ def test_a_reset_mask_is_read_but_not_removed_and_spares_the_other_lanes():
     before, options = env.step([3, 3])[0], {"reset_mask": np.array([False, True])}
     after, _ = env.reset(seed=10, options=options)
     assert "reset_mask" in options
-    single = make("AtticSwap").reset(seed=11)[0]
+    single = make_bare("AtticSwap").reset(seed=11)[0]
     for key in after:
         assert_same(list(after[key]), [before[key][0], single[key]])
 

@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 
 from model import l1
-from shapes import SHAPES, assert_same, every_shape, make, random_action
+from shapes import SHAPES, assert_same, every_shape, make_bare, random_action
 from whenv.simulation.simulation import Simulation
 from whenv.views import make_view
 
 
 def side_by_side(name, arguments, view, steps=30):
     """The env of the state view, its observation, and the same moment in another view."""
-    state, other = (make(name, lookahead=3, view=each, **arguments) for each in ("state", view))
+    state, other = (
+        make_bare(name, lookahead=3, view=each, **arguments) for each in ("state", view)
+    )
     rng, (seen, _), (shown, info) = (
         np.random.default_rng(0),
         state.reset(seed=0),
@@ -121,7 +123,7 @@ def test_under_slide_the_shortlist_shows_the_true_cost_of_a_link(shape):
     ("suffix", "view"), [("", "planes"), ("", "shortlist"), ("Moves", "planes")]
 )
 def test_a_view_and_its_mask_can_be_rebuilt_from_a_state_observation(name, arguments, suffix, view):
-    rebuilt = Simulation(make(name + suffix, lookahead=3, view=view, **arguments).settings)
+    rebuilt = Simulation(make_bare(name + suffix, lookahead=3, view=view, **arguments).settings)
     rebuilt_view = make_view(rebuilt)
     for env, seen, shown in side_by_side(name + suffix, arguments, view, steps=15):
         rebuilt.load(seen)
@@ -131,6 +133,6 @@ def test_a_view_and_its_mask_can_be_rebuilt_from_a_state_observation(name, argum
 
 @every_shape
 def test_the_shortlist_has_the_same_spaces_on_every_floor(name, arguments):
-    env = make(name, view="shortlist", lookahead=2, **arguments)
+    env = make_bare(name, view="shortlist", lookahead=2, **arguments)
     assert (env.observation_space.shape, env.action_space.n) == ((24, 14), 24)
-    assert env.observation_space == make("AtticSwap", view="shortlist").observation_space
+    assert env.observation_space == make_bare("AtticSwap", view="shortlist").observation_space

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from shapes import assert_same, make
+from shapes import assert_same, make_bare
 from whenv import WhenvError
 from whenv.workloads import NAMED, Baskets, Drift, Mix, Phases, Scan, Uniform, Zipf
 
@@ -81,7 +81,7 @@ def test_a_callable_is_called_at_each_reset_for_one_request_more_than_are_served
         calls.append((boxes, access_points, count))
         return np.full((count, 2), len(calls), np.uint8)
 
-    env = make("WarehouseSwap", workload=own, requests=5)
+    env = make_bare("WarehouseSwap", workload=own, requests=5)
     assert [env.reset()[0]["request"].tolist() for _ in range(2)] == [[[1, 1]], [[2, 2]]]
     assert calls == [(216, 4, 6)] * 2
 
@@ -98,7 +98,7 @@ def test_a_callable_is_called_at_each_reset_for_one_request_more_than_are_served
 )
 def test_what_a_callable_returns_is_checked(returned, message):
     with pytest.raises(WhenvError, match=message):
-        make("AtticSwap", workload=lambda *_: returned, requests=2).reset()
+        make_bare("AtticSwap", workload=lambda *_: returned, requests=2).reset()
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from model import l1
-from shapes import make
+from shapes import make_bare
 from whenv import Floor, WhenvError
 
 
@@ -21,7 +21,7 @@ from whenv import Floor, WhenvError
 )
 @pytest.mark.parametrize("suffix", ["", "Moves"])
 def test_default_floors(name, suffix, size, access, slots, boxes):
-    env = make(name + suffix)
+    env = make_bare(name + suffix)
     floor = env.floor
     assert ((floor.width, floor.height), list(floor.access)) == (size, access)
     assert (len(floor.slots), env.settings.boxes) == (slots, boxes)
@@ -95,13 +95,13 @@ def test_floors_compare_by_content_and_pickle():
 
 
 def test_par_under_swap_is_the_mean_round_trip_over_all_slots_and_access_points():
-    env = make("WarehouseSwap", size=(7, 4))
+    env = make_bare("WarehouseSwap", size=(7, 4))
     trips = [2 * l1(slot, point) for slot in env.floor.slots for point in env.floor.access]
     assert env.par == pytest.approx(np.mean(trips))
 
 
 def test_par_under_slide_is_the_mean_cost_of_closing_on_a_full_floor():
-    env = make("WarehouseSlide", size=(13, 7), access=[(3, 0), (9, 0)], boxes=24)
+    env = make_bare("WarehouseSlide", size=(13, 7), access=[(3, 0), (9, 0)], boxes=24)
     costs = []
     for request in np.ndindex(24, 2):
         env.reset(options={"placement": env.floor.slots, "requests": [request]})

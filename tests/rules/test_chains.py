@@ -5,7 +5,7 @@ import pytest
 
 import whenv
 from model import Chains, replay, swap_cost
-from shapes import every_shape, make, random_action
+from shapes import every_shape, make_bare, random_action
 
 
 def assert_shows(model, observation, info):
@@ -53,7 +53,7 @@ def assert_is_plan(model, before, moves, chain, cost):
 
 @every_shape
 def test_random_play_matches_the_model(name, arguments):
-    env = make(name, requests=15, **arguments)
+    env = make_bare(name, requests=15, **arguments)
     for seed in range(2):
         play_beside_model(env, seed)
 
@@ -66,9 +66,9 @@ def test_slide_plans_replay_on_random_paper_floors(seed):
         name, access = "AtticSlide", [(rng.integers(width), rng.integers(height))]
     else:
         name, access = "WarehouseSlide", [(x, 0) for x in rng.permutation(width // 3)[:3] * 3]
-    floor = make(name, size=(width, height), access=access).floor
+    floor = make_bare(name, size=(width, height), access=access).floor
     boxes = max(1, int(len(floor.slots) * rng.choice([0.5, 0.9, 1])))
-    env = make(name, floor=floor, boxes=boxes, requests=3, workload="uniform")
+    env = make_bare(name, floor=floor, boxes=boxes, requests=3, workload="uniform")
     play_beside_model(env, seed, check_views=False)
 
 
@@ -83,7 +83,7 @@ def test_slide_plans_replay_on_every_random_map_that_is_accepted():
             continue
         accepted += 1
         boxes = max(1, len(floor.slots) - accepted % 3)
-        env = make("WarehouseSlide", floor=floor, boxes=boxes, requests=10, workload="uniform")
+        env = make_bare("WarehouseSlide", floor=floor, boxes=boxes, requests=10, workload="uniform")
         play_beside_model(env, accepted, check_views=False)
 
 
@@ -115,7 +115,7 @@ WAREHOUSE = (
 def test_worked_examples_cost_what_they_say(arguments, grid, rows):
     lines = enumerate(reversed(grid.split("/")))
     cells = {box: (x, y) for y, line in lines for x, box in enumerate(line.split()) if box != "-"}
-    env = make(**arguments, boxes=len(cells), strict=True)
+    env = make_bare(**arguments, boxes=len(cells), strict=True)
     placement = [cells[str(box)] for box in range(len(cells))]
     env.reset(options={"placement": placement, "requests": [request for request, _, _ in rows]})
     for _, chain, cost in rows:
@@ -126,7 +126,7 @@ def test_worked_examples_cost_what_they_say(arguments, grid, rows):
 
 @every_shape
 def test_serving_a_whole_chain_equals_stepping_through_it(name, arguments):
-    stepped, whole = make(name, **arguments), make(name, **arguments)
+    stepped, whole = make_bare(name, **arguments), make_bare(name, **arguments)
     rng, (_, info), paid = np.random.default_rng(0), stepped.reset(seed=0), 0
     whole.reset(seed=0)
     while stepped.served < 10:
@@ -139,7 +139,7 @@ def test_serving_a_whole_chain_equals_stepping_through_it(name, arguments):
 
 
 def test_a_chain_may_visit_every_box():
-    env = make("AtticSwap", size=(5, 1), access=[(0, 0)], boxes=5, strict=True)
+    env = make_bare("AtticSwap", size=(5, 1), access=[(0, 0)], boxes=5, strict=True)
     env.reset(options={"placement": [(x, 0) for x in range(5)], "requests": [(4, 0)]})
     for action in (1, 2, 3):
         info = env.step(action)[4]
@@ -148,7 +148,7 @@ def test_a_chain_may_visit_every_box():
 
 
 def test_heat_fades_to_zero_and_never_into_slow_denormal_numbers():
-    env = make("AtticSwap", size=(2, 1), boxes=2)
+    env = make_bare("AtticSwap", size=(2, 1), boxes=2)
     env.reset(seed=0, options={"requests": [(0, 0)] + [(1, 0)] * 120})
     fastest = np.array([env.step(2)[0]["heat"][0] for _ in range(121)])
     assert fastest[-1].min() == 0

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from model import STEPS, Moves
-from shapes import MOVE_NAMES, SHAPES, every_shape, make, random_action
+from shapes import MOVE_NAMES, SHAPES, every_shape, make_bare, random_action
 
 
 def expected_mask(model, actions):
@@ -21,7 +21,7 @@ def slide(env, start, end):
 
 @every_shape
 def test_random_moves_match_the_model(name, arguments):
-    env, rng = make(f"{name}Moves", **arguments), np.random.default_rng(0)
+    env, rng = make_bare(f"{name}Moves", **arguments), np.random.default_rng(0)
     observation, info = env.reset(seed=0)
     model = Moves(env)
     for _ in range(60):
@@ -43,7 +43,10 @@ def test_random_moves_match_the_model(name, arguments):
 @pytest.mark.parametrize("shape", [shape for shape in SHAPES if shape.startswith("slide")])
 def test_the_plan_of_a_chain_is_legal_as_single_moves_and_costs_the_same(shape):
     name, arguments = SHAPES[shape]
-    chains, moves = make(name, **arguments), make(f"{name}Moves", strict=True, **arguments)
+    chains, moves = (
+        make_bare(name, **arguments),
+        make_bare(f"{name}Moves", strict=True, **arguments),
+    )
     moves.reset(seed=1)
     chains.reset(seed=1)
     for _ in range(10):
@@ -55,14 +58,14 @@ def test_the_plan_of_a_chain_is_legal_as_single_moves_and_costs_the_same(shape):
 
 
 def test_a_request_waits_until_the_corridors_are_clear():
-    env = make("AtticSlideMoves", floor="Aoo\n...\n...", boxes=2)
+    env = make_bare("AtticSlideMoves", floor="Aoo\n...\n...", boxes=2)
     env.reset(options={"placement": [(1, 2), (2, 2)], "requests": [(0, 0)]})
     moves = [((2, 2), (2, 1)), ((1, 2), (0, 2)), ((2, 1), (2, 2))]
     assert [env.step(slide(env, *move))[4]["served"] for move in moves] == [False, False, True]
 
 
 def test_a_box_does_not_slide_round_the_edge_of_the_floor():
-    env = make("AtticSlideMoves", floor="...\nA.o", boxes=1)
+    env = make_bare("AtticSlideMoves", floor="...\nA.o", boxes=1)
     env.reset(options={"placement": [(2, 0)], "requests": [(0, 0)]})
     assert np.flatnonzero(env.action_masks()).tolist() == [2 * 4 + 0, 2 * 4 + 3]
 
@@ -70,7 +73,7 @@ def test_a_box_does_not_slide_round_the_edge_of_the_floor():
 def test_one_swap_is_cheaper_than_the_closed_chain_by_its_closing_link():
     instance = {"placement": [(4, 2), (0, 0)], "requests": [(0, 0)]}
     chains, moves = (
-        make(name, size=(5, 3), access=[(0, 0)], boxes=2)
+        make_bare(name, size=(5, 3), access=[(0, 0)], boxes=2)
         for name in ("AtticSwap", "AtticSwapMoves")
     )
     chains.reset(options=instance)
@@ -80,7 +83,7 @@ def test_one_swap_is_cheaper_than_the_closed_chain_by_its_closing_link():
 
 @pytest.mark.parametrize("name", MOVE_NAMES)
 def test_a_request_that_is_met_takes_one_free_step_whatever_the_action(name):
-    env = make(name, boxes=1, strict=True)
+    env = make_bare(name, boxes=1, strict=True)
     before, _ = env.reset(options={"placement": env.floor.access[:1], "requests": [(0, 0)] * 9})
     env.action_space.seed(0)
     for _ in range(9):
@@ -92,7 +95,7 @@ def test_a_request_that_is_met_takes_one_free_step_whatever_the_action(name):
 @pytest.mark.parametrize("name", MOVE_NAMES)
 def test_a_stalled_episode_is_truncated_and_pays_for_the_requests_it_left(name):
     arguments = {"floor": "#A#o#\n.....", "boxes": 1}
-    env, idle = make(name, **arguments), [0, 0] if "Swap" in name else 0
+    env, idle = make_bare(name, **arguments), [0, 0] if "Swap" in name else 0
     dearest = 4 if "Swap" in name else 10
     patience = 2 * (4 if "Swap" in name else dearest)
     env.reset(options={"placement": [(3, 1)], "requests": [(0, 0)] * 7})
@@ -105,7 +108,7 @@ def test_a_stalled_episode_is_truncated_and_pays_for_the_requests_it_left(name):
 
 
 def test_serving_a_request_renews_the_patience():
-    env = make("AtticSwapMoves", size=(2, 1), access=[(0, 0)], boxes=2)
+    env = make_bare("AtticSwapMoves", size=(2, 1), access=[(0, 0)], boxes=2)
     env.reset(options={"placement": [(0, 0), (1, 0)], "requests": [(1, 0), (0, 0), (1, 0)]})
     for _ in range(2):
         for action in [[0, 0]] * env.simulation.terms.patience + [[0, 1]]:

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from model import Warehouse, shortest_carry
-from shapes import make
+from shapes import make_bare
 from whenv.rules import tables
 
 
 def plan(floor, placement, *links):
     """The step costs and unit moves of the chain that fetches box 0."""
-    env = make("AtticSlide", floor=floor, boxes=len(placement), strict=True)
+    env = make_bare("AtticSlide", floor=floor, boxes=len(placement), strict=True)
     env.reset(options={"placement": placement, "requests": [(0, 0)]})
     actions = [env.floor.index(cell) for cell in links] or [env.action_space.n - 1]
     return [env.step(action)[4]["cost"] for action in actions], env.last_moves
@@ -78,7 +78,7 @@ def test_ties_go_up_then_right_then_down_then_left():
     ],
 )
 def test_a_lone_box_takes_the_shortest_way_by_the_best_doors(name, arguments):
-    env = make(name, boxes=1, **arguments)
+    env = make_bare(name, boxes=1, **arguments)
     point = len(env.floor.access) - 1
     for slot in set(env.floor.slots) - {env.floor.access[point]}:
         env.reset(options={"placement": [slot], "requests": [(0, point)]})
@@ -87,10 +87,10 @@ def test_a_lone_box_takes_the_shortest_way_by_the_best_doors(name, arguments):
 
 
 def test_a_route_cache_that_overflows_gives_the_same_plans(monkeypatch):
-    roomy = make("WarehouseSlide")
+    roomy = make_bare("WarehouseSlide")
     roomy.reset(seed=0)
     monkeypatch.setattr(tables, "_ROUTE_BUDGET", 500)
-    cramped = make("WarehouseSlide")
+    cramped = make_bare("WarehouseSlide")
     cramped.reset(seed=0)
     assert len(cramped.simulation.tables.routes.distances) == 2
     for action in np.random.default_rng(0).integers(roomy.action_space.n, size=300):
