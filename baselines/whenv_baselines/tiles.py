@@ -44,7 +44,7 @@ def tiles_of(floor: Floor) -> Tiles:
         digging[slots] = blockers * (2 * blockers + 4)  # Each goes out and comes back.
 
     labels = _cut(floor, tables)
-    # A tile is stood for by its shallowest slot and, among those, the one that is cheapest to fetch.
+    # A tile is stood for by its shallowest slot and, among those, the cheapest to fetch.
     order = np.lexsort((prices.fetch[slots], digging[slots], labels))
     anchors = slots[order[np.unique(labels[order], return_index=True)[1]]]
     rising = np.argsort(prices.fetch[anchors], kind="stable")
