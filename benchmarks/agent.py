@@ -38,7 +38,7 @@ WORKLOADS |= {log.name: ([Replay(log, from_start=True)], 10) for log in other_lo
 
 @cache
 def costs(env: str, workload: str, scale: int = 1, lookahead: int = 0) -> dict[str, list[float]]:
-    """Each policy's cost per request by episode, on a floor of `scale` times the default's slots."""
+    """Each policy's cost per request by episode, with `scale` times the default's slots."""
     floor = usual = gym.make(env).unwrapped.floor
     width = usual.width
     while len(floor.slots) < scale * len(usual.slots):

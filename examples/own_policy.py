@@ -11,8 +11,9 @@ class NearestHole:
 
     def plan(self, obs):
         box, point = obs["request"][0]
-        origin = np.argwhere(obs["grid"].T == box)[0]  # Transposed, so that cells are (x, y).
-        free = np.vstack([origin, np.argwhere(obs["grid"].T == -1)])
+        grid = obs["grid"].T  # So that cells are (x, y).
+        origin = np.argwhere(grid == box)[0]
+        free = np.vstack([origin, np.argwhere(grid == -1)])
         nearest = free[np.abs(free - self.access[point]).sum(axis=1).argmin()]
         return [origin, self.access[point], nearest]
 

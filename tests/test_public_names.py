@@ -96,7 +96,8 @@ def test_these_ids_policies_and_workloads_exist():
         for moves in ("", "Moves")
     }
     assert " ".join(BUILT_IN) == (
-        "block-lru block-lru-a block-lru-w random direct nearest recency frequency clairvoyant agent"
+        "block-lru block-lru-a block-lru-w random direct nearest "
+        "recency frequency clairvoyant agent"
     )
     assert " ".join(whenv.workloads.NAMED) == "uniform zipf drift phases scan baskets"
 
