@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from whenv.errors import WhenvError, is_bare_name, unknown_name, whole_number
+from whenv.errors import WhenvError, is_bare_name, printable, unknown_name, whole_number
 from whenv.jit import kernel
 from whenv.limits import MAX_CELLS
 from whenv.logs import OrderLog, read_log
@@ -224,6 +224,14 @@ def as_workload(spec: Any, **log_options: Any) -> Workload:
     if is_bare_name(spec) or not isinstance(spec, os.PathLike | Iterable):
         raise unknown_name("workload", spec, NAMED, "give the path of an order log")
     return Replay(read_log(spec, **log_options))
+
+
+def reading_notes(log: OrderLog) -> list[str]:
+    """What the user must be told of a log that was read for them."""
+    skipped = ", ".join(f"{count:,} {reason}" for reason, count in log.skipped.items())
+    counts = f"{len(log):,} requests for {len(log.items):,} items"
+    first = f"{counts}; rows skipped: {skipped}" if skipped else counts
+    return [f"{printable(log.name)}: {note}" for note in (first, *log.notes)]
 
 
 def left_out_notes(workload: Workload, boxes: int) -> list[str]:

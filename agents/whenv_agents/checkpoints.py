@@ -6,7 +6,6 @@ and then replaces the JSON in one step, so that the folder is whole whenever the
 
 import hashlib
 import json
-import os
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +15,7 @@ import safetensors.numpy
 from safetensors import SafetensorError
 
 from whenv.errors import MissingFileError, WhenvError
+from whenv.files import write_atomically
 from whenv.types import Array
 from whenv_agents.candidates import FEATURES
 from whenv_agents.forecast import HORIZONS
@@ -48,8 +48,8 @@ def save(folder: Path, checkpoint: Checkpoint) -> None:
         "training": checkpoint.training,
     }
     folder.mkdir(parents=True, exist_ok=True)
-    _write(folder / _weights_name(digest), data)
-    _write(folder / INDEX, json.dumps(index, indent=1).encode() + b"\n")
+    write_atomically(folder / _weights_name(digest), data)
+    write_atomically(folder / INDEX, json.dumps(index, indent=1).encode() + b"\n")
     for old in folder.glob(_weights_name("?" * 12)):
         if old.name != index["weights"]:
             old.unlink()
@@ -103,12 +103,3 @@ def _damaged(folder: Path, fault: str) -> WhenvError:
 
 def _weights_name(digest: str) -> str:
     return f"weights-{digest[:12]}.safetensors"
-
-
-def _write(path: Path, data: bytes) -> None:
-    partial = path.with_name(".partial")
-    with partial.open("wb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(path)

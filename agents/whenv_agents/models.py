@@ -54,7 +54,7 @@ def adapt(network: BasePolicy, env: Any) -> "_Model":
 
 
 def _shapes(space: spaces.Space[Any]) -> object:
-    """Bounds are left out, since they grow with the episode's length."""
+    """Bounds are left out, so that a model plays with another number of boxes too."""
     if isinstance(space, spaces.Dict):
         return {key: part.shape for key, part in space.items()}
     return space.shape

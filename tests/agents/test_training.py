@@ -72,6 +72,7 @@ def test_a_folder_is_never_overwritten_or_mixed(trained):
     for arguments, message in [
         ({"steps": 1}, "add --resume"),
         ({"resume": True}, "is finished"),
+        ({"resume": True, "steps": 1, "start_from": "agent"}, "leave out --start-from"),
         ({"resume": True, "steps": 1, "workloads": "zipf"}, r"has workloads=\['scan', "),
     ]:
         with pytest.raises(whenv.WhenvError, match=message):
@@ -120,16 +121,42 @@ def test_a_stopped_run_leaves_an_agent_and_resumes(tmp_path, stop):
     assert checkpoints.load(tmp_path).training["settings"]["size"] == [5, 4]
 
 
-def test_training_keeps_to_the_earlier_part_of_a_log_and_reports_on_the_later(tmp_path):
-    # The later part asks for one box only, which every policy serves for next to nothing.
+def test_training_keeps_to_the_earlier_part_of_a_log_and_reports_on_the_later(
+    tmp_path, monkeypatch
+):
+    parts = set()
+
+    def bench(envs, workloads, *args, **kwargs):
+        parts.update(workload.part for workload in workloads.values())
+        return whenv.bench(envs, workloads, *args, **kwargs)
+
+    monkeypatch.setattr("whenv_agents.training.report.bench", bench)
     log = whenv.read_log([f"item {i % 20}" for i in range(700)] + ["item 0"] * 300)
     (course,) = Plan({"workloads": log}, None).courses
     for seed in range(5):
         wanted = course.settings.workload(np.random.default_rng(seed), 20, 1, 100)[:, 0]
         assert np.bincount(wanted).max() == 5
     ratios = whenv_agents.train(tmp_path, workloads=log, steps=1, requests=100, quiet=True)
-    assert ratios["nearest"] == pytest.approx(ratios["frequency"], rel=0.5)
+    assert parts == {(0.7, 1)}
     assert set(ratios) == {"agent", "block-lru", "nearest", "recency", "frequency"}
+    with pytest.raises(whenv.WhenvError, match="workloads came from Python"):
+        whenv_agents.train(tmp_path, resume=True, steps=1)
+
+
+def test_a_run_on_a_log_says_how_it_was_read_and_resumes_from_elsewhere(
+    tmp_path, monkeypatch, capsys
+):
+    lines = "".join(f"item-{i % 9},{i % 50}\n" for i in range(400))
+    (tmp_path / "orders.csv").write_text(f"SKU,Quantity\n{lines}")
+    monkeypatch.chdir(tmp_path)
+    whenv_agents.train("run", workloads="orders.csv", size=(3, 2), requests=100, steps=1)
+    said = capsys.readouterr().err
+    assert "rows skipped: 8 return" in said
+    assert "only the 5 most requested of 9 items" in said
+    monkeypatch.chdir("run")
+    before = budget(tmp_path / "run")["steps"]
+    whenv_agents.train(".", resume=True, steps=1, quiet=True)
+    assert budget(tmp_path / "run")["steps"] == 2 * before
 
 
 def test_a_floor_that_block_lru_cannot_play_is_reported_against_nearest(tmp_path):

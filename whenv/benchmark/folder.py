@@ -10,6 +10,7 @@ from typing import Any
 from whenv.benchmark.episodes import Key, Score
 from whenv.benchmark.results import FORMAT, Results
 from whenv.errors import MissingFileError, WhenvError, checked_path
+from whenv.files import write_atomically
 
 _SETTINGS, _JOURNAL, _JSON, _CSV = "bench.json", "episodes.jsonl", "results.json", "results.csv"
 _PLOTS = [f"{plot}.{kind}" for plot in ("cost", "cost-over-time") for kind in ("png", "pdf")]
@@ -71,19 +72,6 @@ class Folder:
             )
             for name, image in zip(_PLOTS, images, strict=True):
                 write_atomically(self._path / name, image)
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    """A kill leaves the old file or the new one, never a part."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        with draft.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:

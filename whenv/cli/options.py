@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import typer
 from rich.console import Console
 
-from whenv.errors import WhenvError, printable
-from whenv.workloads import NAMED, Replay, Workload, as_workload
+from whenv.errors import WhenvError
+from whenv.workloads import NAMED, Replay, Workload, as_workload, reading_notes
 
 notes = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 """For progress and notes, which stay out of standard output."""
@@ -54,11 +54,8 @@ def load_workload(spec: str, log_options: dict[str, Any]) -> Workload:
     """The workload for `--workload`. What was assumed in reading a log is passed on to the user."""
     workload = as_workload(spec, **log_options)
     if isinstance(workload, Replay):
-        log = workload.log
-        skipped = ", ".join(f"{count:,} {reason}" for reason, count in log.skipped.items())
-        counts = f"{len(log):,} requests for {len(log.items):,} items"
-        for note in (f"{counts}; rows skipped: {skipped}" if skipped else counts, *log.notes):
-            notes.print(f"{printable(log.name)}: {note}")
+        for note in reading_notes(workload.log):
+            notes.print(note)
     return workload
 
 

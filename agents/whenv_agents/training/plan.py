@@ -6,12 +6,13 @@ from typing import Any
 
 from whenv.benchmark.names import listed, name_of, named
 from whenv.envs.registry import full_id
-from whenv.errors import WhenvError, unknown_name, whole_number
+from whenv.errors import WhenvError, checked_path, unknown_name, whole_number
 from whenv.floors.floor import Floor
-from whenv.workloads import Replay, as_workload
+from whenv.workloads import NAMED, Replay, as_workload, left_out_notes, reading_notes
 from whenv_agents.training.courses import Course, courses, varied_courses
 
 _ENV_ARGUMENTS = ("size", "access", "floor", "boxes", "requests", "lookahead")
+_OBJECT = "<python> "
 _DEFAULTS: dict[str, Any] = {
     "envs": ["whenv/AtticSwap-v0"],
     "workloads": ["zipf"],
@@ -33,9 +34,13 @@ class Plan:
         for name in given.keys() - _DEFAULTS.keys():
             raise unknown_name("argument", name, _ENV_ARGUMENTS)
         chosen = {name: value for name, value in given.items() if value is not None}
+        for name in (stored or {}).keys() - chosen.keys():
+            if _OBJECT in repr((stored or {})[name]):
+                raise WhenvError(f"this run's {name} came from Python: pass the same to resume it")
         settings = {**_DEFAULTS, **(stored or {}), **chosen}
         settings["envs"] = list(dict.fromkeys(map(full_id, listed("envs", settings["envs"]))))
-        settings["workloads"] = listed("workloads", settings["workloads"])
+        settings["workloads"] = list(map(_anchored, listed("workloads", settings["workloads"])))
+        settings["floor"] = _anchored(settings["floor"])
         self.envs: list[str] = settings["envs"]
         self.seed = whole_number("seed", settings["seed"], 0, 2**62)
         self.settings = {name: _plain(value) for name, value in settings.items()}
@@ -58,6 +63,24 @@ class Plan:
             if settings["vary"]:
                 self.courses += varied_courses(env_id, settings["lookahead"])
 
+    @property
+    def notes(self) -> list[str]:
+        """How the logs were read and cut."""
+        notes = []
+        for course in self.courses:
+            if isinstance(workload := course.settings.workload, Replay):
+                notes += reading_notes(workload.log)
+                notes += left_out_notes(workload, course.settings.boxes)
+        return list(dict.fromkeys(notes))
+
+
+def _anchored(spec: Any) -> Any:
+    """A file's path is made absolute, so that the run resumes from any folder."""
+    if not isinstance(spec, str | os.PathLike) or spec in NAMED:
+        return spec
+    path = checked_path(spec)
+    return str(path.resolve()) if os.path.exists(path) else os.fspath(spec)  # noqa: PTH110
+
 
 def _plain(value: Any) -> Any:
     """As JSON would give it back. What JSON cannot hold is known by its name."""
@@ -65,8 +88,8 @@ def _plain(value: Any) -> Any:
         return [_plain(each) for each in value]
     if isinstance(value, dict):
         return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, os.PathLike | Floor):
+    if isinstance(value, Floor):
         return str(value)
     if hasattr(value, "tolist"):
         return value.tolist()
-    return value if isinstance(value, str | int | float | None) else name_of(value)
+    return value if isinstance(value, str | int | float | None) else _OBJECT + name_of(value)

@@ -13,7 +13,7 @@ from rich import progress
 from rich.console import Console
 from stable_baselines3.common.logger import configure
 
-from whenv.errors import WhenvError
+from whenv.errors import WhenvError, checked_path
 from whenv.types import Array
 from whenv_agents import checkpoints
 from whenv_agents.agent import SHIPPED, Agent
@@ -61,7 +61,7 @@ def train(
         quiet: Whether to keep progress off standard error.
         **arguments: For the envs: `size`, `access`, `floor`, `boxes`, `requests`, `lookahead`.
     """
-    started, folder = time.monotonic(), Path(out)
+    started, folder = time.monotonic(), checked_path(out)
     arrays, record = _starting_point(folder, resume, start_from)
     given = {"envs": envs, "workloads": workloads, "seed": seed, "vary": vary}
     try:
@@ -79,13 +79,17 @@ def train(
 
 
 def _starting_point(folder: Path, resume: bool, start_from: Any) -> checkpoints.Checkpoint:
+    if folder.is_file():
+        raise WhenvError(f"{folder} is a file: give a folder to train into")
+    if resume and start_from is not None:
+        raise WhenvError("a resumed run has its own weights: leave out --start-from")
     if resume:
         return checkpoints.load(folder)
     if (folder / checkpoints.INDEX).exists():
         raise WhenvError(f"{folder} holds a trained agent: add --resume, or choose another folder")
     if start_from is None:
         return checkpoints.Checkpoint({}, {})
-    source = SHIPPED if start_from == "agent" else Path(start_from)
+    source = SHIPPED if start_from == "agent" else checked_path(start_from)
     return checkpoints.Checkpoint(checkpoints.load(source).arrays, {})
 
 
@@ -96,7 +100,9 @@ class _Run(contextlib.ExitStack):
         super().__init__()
         self._folder, self._plan, self._budget = folder, plan, budget
         self._record = {"curve": [], **record, "settings": plan.settings}
-        self._console = Console(stderr=True, quiet=quiet, highlight=False, markup=False)
+        self._console = Console(
+            stderr=True, quiet=quiet, highlight=False, markup=False, emoji=False
+        )
         self._bar = progress.Progress(
             progress.BarColumn(),
             progress.TaskProgressColumn(),
@@ -113,6 +119,8 @@ class _Run(contextlib.ExitStack):
     def train(self, arrays: dict[str, Array], origin: float) -> dict[str, float]:
         """`origin` is when the run would have started, had it never been stopped."""
         budget, record = self._budget, self._record
+        for note in self._plan.notes:
+            self._console.print(note, soft_wrap=True)
         self.enter_context(self._bar)
         learner = Learner(self._plan.courses, [self._plan.seed, budget.steps], arrays, self._logger)
         if "baselines" not in record:
