@@ -21,7 +21,7 @@ from whenv.envs.registry import CHAIN_IDS, short_name
 from whenv.workloads import NAMED, Replay
 
 FIXED = ("recency", "frequency")
-FIRST_SEED, REQUESTS = 7000, 2000
+FIRST_SEED, REQUESTS = 8000, 2000
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("logs", nargs="+", metavar="LOG")

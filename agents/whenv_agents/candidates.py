@@ -29,9 +29,9 @@ PRIOR = -30.0
 """A link's score is the scorer's output, plus this times its first feature, its extra weight."""
 
 _PRICED = HORIZONS.index(1 / 4)
-_PRICES = {"swap": (-1.0, 2.0), "slide": (-1.5, 4.0)}
-"""The price at a soonness of 0, and its slope. Under slide, putting a misplaced box right costs an
-exchange besides the distance, so more is at stake."""
+_PRICES = {"swap": ((0, 1), (-1, 1)), "slide": ((1 / 15, 0.65), (-1, 0.75))}
+"""Prices rise evenly between these two degrees of soonness, from the first price to the second.
+They stay within 1 of 0: beyond that, a box would be moved for more than its move can save."""
 
 
 class Terrain(NamedTuple):
@@ -71,8 +71,8 @@ class Candidates:
         self._grid, self._shown = observation["grid"].ravel(), observation["request"]
         self.chain, self.count = [origin, access], 0
         if origin != access and self._grid[access] != EMPTY:
-            coldest, slope = _PRICES[self._floor.motion]
-            self._prices = coldest + slope * self._soonness[_PRICED]
+            prices = np.interp(self._soonness[_PRICED], *_PRICES[self._floor.motion])
+            self._prices = prices.astype(np.float32)
             floor, grid = self._floor.shared_tables(), self._grid
             survey(floor, self._tiles, grid, self._prices, origin, access, self._survey)
             self._look(NONE)

@@ -121,9 +121,11 @@ def test_better_knowledge_gives_cheaper_chains_on_zipf(name):
 
 
 @pytest.mark.parametrize("policy", ["recency", "frequency", "agent"])
-def test_lookahead_is_used(policy):
-    blind, seeing = (make("AtticSwap", workload="uniform", lookahead=k) for k in (0, 32))
-    assert mean_cost(seeing, policy) < 0.92 * mean_cost(blind, policy)
+@pytest.mark.parametrize("name", CHAIN_IDS)
+def test_lookahead_is_used(policy, name):
+    blind, seeing = (make(name, workload="uniform", lookahead=k) for k in (0, 32))
+    share = 0.92 if name == "AtticSwap" else 0.98
+    assert mean_cost(seeing, policy) < share * mean_cost(blind, policy)
 
 
 @pytest.mark.parametrize("name", ["AtticSwap", "AtticSlide"])
