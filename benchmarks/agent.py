@@ -9,7 +9,8 @@ to five stretches that do not overlap. The other logs are played from their star
 import argparse
 import math
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, partial
+from pathlib import Path
 from statistics import fmean, geometric_mean
 from typing import Any
 
@@ -19,16 +20,23 @@ import whenv
 from whenv.benchmark.intervals import ratio_interval
 from whenv.envs.registry import CHAIN_IDS, short_name
 from whenv.workloads import NAMED, Replay
+from whenv_agents import checkpoints
+from whenv_agents.agent import SHIPPED, Agent
 
 FIXED = ("recency", "frequency")
 FIRST_SEED, REQUESTS = 8000, 2000
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("logs", nargs="+", metavar="LOG")
-parser.add_argument("--policy", default="agent")
+parser.add_argument("--policy", type=Path, default=SHIPPED, help="a trained agent's folder")
 parser.add_argument("--jobs", type=int, default=1)
 options = parser.parse_args()
 main_log, *other_logs = map(whenv.read_log, options.logs)
+
+unscored = checkpoints.load(options.policy).arrays
+unscored["scorer.4.weight"] *= 0  # It then always takes the lightest link.
+POLICIES = {"agent": options.policy, "unscored": partial(Agent, weights=unscored)}
+POLICIES |= {name: name for name in ("block-lru", "nearest", *FIXED)}
 
 WORKLOADS: dict[str, tuple[list[Any], int]] = {name: ([name], 10) for name in NAMED}
 WORKLOADS[main_log.name] = [Replay(main_log, (k / 25, (k + 1) / 25)) for k in range(20, 25)], 1
@@ -51,7 +59,9 @@ def costs(env: str, workload: str, scale: int = 1, lookahead: int = 0) -> dict[s
         results = whenv.bench(
             env,
             part,
-            {"agent": options.policy} | {name: name for name in ("block-lru", "nearest", *FIXED)},
+            POLICIES
+            if (scale, lookahead) == (1, 0)
+            else {n: POLICIES[n] for n in ("agent", *FIXED)},
             seed=FIRST_SEED + number,
             seeds=seeds if scale == 1 else math.ceil(seeds / 3),
             jobs=options.jobs if seeds > 1 else 1,
@@ -89,6 +99,8 @@ ratios = table("Over the better fixed policy", WORKLOADS, against("better"))
 scored = [ratio for row in SCORED for ratio in ratios[row]]
 print(f"\nGeometric mean of the first {len(SCORED)} rows: {geometric_mean(scored):.3f}")
 table("Over nearest", ["uniform", "scan"], against("nearest"))
+pairs = [against("unscored")(env, row) for env in CHAIN_IDS for row in SCORED]
+print(f"\nOver itself without the scorer: {geometric_mean(sum(a) / sum(b) for a, b in pairs):.3f}")
 table("Over the better fixed policy, with ten times the slots", SCORED, against("better", 10))
 table(
     "With lookahead=32, over its own cost without",

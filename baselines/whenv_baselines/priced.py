@@ -61,16 +61,18 @@ class Priced(ABC):
 class Recency(Priced):
     """The most recently requested box is the hottest."""
 
+    extremes = (-0.6, 0.4)  # One recent request is weak evidence of another.
+
     def keys(self, observation: Observation) -> Array:
         return self._by_box(observation, observation["age"])
 
 
 class Frequency(Priced):
-    """The box with the most heat, on the longest time scale, is the hottest; ties go by age."""
+    """The box with the most heat, on the two longer time scales, is the hottest; ties go by age."""
 
     def keys(self, observation: Observation) -> Array:
         # Floats that are not negative sort as their bits do.
-        heat = observation["heat"][-1].view(np.int32).astype(np.int64)
+        heat = (observation["heat"][1] + observation["heat"][2]).view(np.int32).astype(np.int64)
         return self._by_box(observation, observation["age"] - (heat << 30))
 
 
