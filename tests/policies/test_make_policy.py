@@ -131,6 +131,8 @@ def test_a_bad_chain_is_refused_with_its_fault(chain, message):
         ("mine.py:Policy", "names a file, not a module"),
         ("policies/mine.py:Policy", "names a file, not a module"),
         (7, "not a policy spec"),
+        (__file__, "names a file, not a module"),
+        (type("Bare", (), {}), r"give it def __init__\(self, env\)"),
         (lambda env: object(), "neither predict"),
     ],
 )

@@ -33,7 +33,8 @@ def python(*arguments, cwd, **variables):
 
 def result_and_cache_hits(folder, decorator, constant, cache):
     (folder / "callee.py").write_text(CALLEE.format(decorator, constant))
-    (folder / "caller.py").write_text(CALLER)
+    if not (folder / "caller.py").exists():  # Older Numbas go by the time of writing.
+        (folder / "caller.py").write_text(CALLER)
     return python("-c", REPORT, cwd=folder, NUMBA_CACHE_DIR=str(cache)).split()
 
 

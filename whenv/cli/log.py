@@ -65,11 +65,14 @@ def _summary(order_log: OrderLog) -> dict[str, Any]:
 
 
 def _show(summary: dict[str, Any], console: Console) -> None:
+    columns = dict(summary["columns"])
+    if columns:
+        columns.setdefault("time", "none, so the rows stay in file order")
     counts = ("requests", "items", "orders", "stations", "skipped")
     facts = [
         ("log", summary["name"]),
         *summary["reading"].items(),
-        *((f"{role} column", name) for role, name in summary["columns"].items()),
+        *((f"{role} column", name) for role, name in columns.items()),
         *((key, f"{summary[key]:,}") for key in counts if summary[key] is not None),
         *((f"  {reason}", f"{count:,}") for reason, count in summary["skipped_by_reason"].items()),
     ]

@@ -9,6 +9,7 @@ import typer
 from whenv.cli import options
 from whenv.cli.log_options import with_log_options
 from whenv.errors import checked_path
+from whenv.errors import checked_path
 
 
 @with_log_options
@@ -70,7 +71,9 @@ def train(
             **options.env_arguments(size, floor, boxes, requests, lookahead or None),
         )
     except KeyboardInterrupt:
-        options.notes.print(f"stopped: --resume carries on from the last checkpoint in {out}")
+        saved = (checked_path(out) / "agent.json").exists()
+        way_on = f"--resume carries on from {out}" if saved else "no checkpoint was written yet"
+        options.notes.print(f"stopped: {way_on}")
         raise typer.Exit(130) from None
     shown = ", ".join(f"{name} {ratio:.3f}" for name, ratio in ratios.items())
     options.notes.print(f"relative cost on requests not trained on: {shown}")

@@ -209,8 +209,9 @@ class WarehouseVectorEnv(VectorEnv[Any, Any, Any]):
         return None if frames is None else tuple(frames)
 
     def close_extras(self, **kwargs: Any) -> None:
-        self._workers.close()
-        self.display.close()
+        if hasattr(self, "_workers"):  # Gymnasium 1.2 also closes an env that failed to build.
+            self._workers.close()
+            self.display.close()
 
     def action_masks(self) -> Array:
         """The legal actions, as booleans `[lane, action]`."""

@@ -56,6 +56,10 @@ def make_policy(
             "make it with view='state'"
         )
     factory = find_factory(spec)
+    if inspect.isclass(factory) and not inspect.signature(factory).parameters:
+        raise WhenvError(
+            f"the policy {factory.__name__} takes no env: give it def __init__(self, env)"
+        )
     seeds = np.random.default_rng(None if seed is None else checked_seed(seed))
 
     def build() -> Any:
@@ -86,15 +90,15 @@ def find_factory(spec: str | os.PathLike[str] | Factory) -> Factory:
         )
     if isinstance(spec, str) and spec in BUILT_IN:
         return _load(BUILT_IN[spec])
+    if re.search(r"\.py(:[\w.]+)?$", str(spec)):
+        raise WhenvError(
+            f"the policy {str(spec)!r} names a file, not a module: give module:factory, such as "
+            "policies.mine:Policy for the class Policy in policies/mine.py"
+        )
     if path := agent_path(spec):
         from_path: Any = _load(_FROM_PATH)
         factory: Factory = from_path(path)
         return factory
-    if isinstance(spec, str) and re.search(r"\.py:[\w.]+$", spec):
-        raise WhenvError(
-            f"the policy {spec!r} names a file, not a module: leave out .py, and join the folders "
-            "below the working one with dots, as in policies.mine:Policy"
-        )
     if re.fullmatch(r"[\w.]+:[\w.]+", str(spec)):
         return _load(str(spec))
     if is_bare_name(spec):

@@ -11,7 +11,7 @@ from whenv.errors import WhenvError
 from whenv_agents.training.courses import TRAINED_SHARE, part_of
 from whenv_agents.training.plan import Plan
 
-BASELINES = {"nearest": "#999999", "recency": "#56B4E9", "frequency": "#E69F00"}
+BASELINES = {"nearest": "#56B4E9", "recency": "#009E73", "frequency": "#0072B2"}
 CURVE = "learning-curve.png"
 
 _SEED = 1_000_000  # Far from the seeds of training, and from those that a benchmark starts at.

@@ -1,0 +1,1 @@
+"""Scripts that measure whenv. The manual gives the command for each."""
