@@ -75,9 +75,17 @@ def _cheapest_free(floor: Tables, grid: Array, origin: int, access: int) -> int:
         return access
     start = floor.corridors.spots[stand].cell if floor.slide else access
     best, cheapest = origin, link(floor, grid, origin, access, stand, origin, None)[0]
-    for cell in range(len(grid)):
-        if grid[cell] == EMPTY and l1(floor, start, cell) <= cheapest:
-            cost = link(floor, grid, origin, access, stand, cell, None)[0]
-            if cost < cheapest or (cost == cheapest and cell < best):
-                best, cheapest = cell, cost
+    width, height = floor.width, len(grid) // floor.width
+    x, y = start % width, start // width
+    # Rows are taken from the nearest outwards, for no link costs less than its ℓ1 length.
+    for step in range(2 * height):
+        row = y + (step + 1) // 2 * (1 if step % 2 else -1)
+        if not 0 <= row < height:
+            continue
+        reach = cheapest - abs(row - y)
+        for cell in range(row * width + max(0, x - reach), row * width + min(width, x + reach + 1)):
+            if grid[cell] == EMPTY and l1(floor, start, cell) <= cheapest:
+                cost = link(floor, grid, origin, access, stand, cell, None)[0]
+                if cost < cheapest or (cost == cheapest and cell < best):
+                    best, cheapest = cell, cost
     return best
