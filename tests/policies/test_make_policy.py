@@ -90,12 +90,20 @@ def test_lanes_play_as_single_envs_do_across_episode_ends(name, mode):
 
 @pytest.mark.parametrize("policy", [*PLANNERS, "random", Exchange])
 @pytest.mark.parametrize("name", CHAIN_IDS)
-def test_chain_policies_play_single_moves_for_no_more_than_their_chains_cost(name, policy):
+def test_chain_policies_play_single_moves_for_what_their_chains_cost(name, policy):
     arguments = {"requests": 25, "size": (9, 7)}
-    chains = mean_cost(make(name, **arguments), policy)
-    moves = mean_cost(make(f"{name}Moves", **arguments), policy)
-    assert (0.9 if "Slide" in name else 0.5) * chains <= moves <= chains or policy == "random"
-    assert moves > 0
+    chains, moves = (play(make(env, **arguments), policy) for env in (name, f"{name}Moves"))
+    for (chain, cost), (_, paid) in zip(chains, moves, strict=True):
+        if "Swap" in name:
+            (x, y), (u, v) = chain[-2:] if len(chain) > 1 else chain * 2
+            assert paid == cost - (abs(x - u) + abs(y - v)) * (chain[0] == chain[-1])
+        elif paid != cost:
+            # The carried box crossed an empty slot, which cleared the corridors and so served the
+            # request early. From here on the two floors differ.
+            assert paid < cost
+            break
+    if "Slide" in name and policy != "random":
+        assert sum(c for _, c in moves) == pytest.approx(sum(c for _, c in chains), rel=0.1)
 
 
 @pytest.mark.parametrize(
