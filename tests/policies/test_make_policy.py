@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import whenv
-from episodes import CHAIN_IDS, make, mean_cost, play
+from episodes import CHAIN_IDS, make, play
 
 PLANNERS = ["block-lru", "direct", "nearest", "recency", "frequency", "clairvoyant", "agent"]
 
