@@ -47,10 +47,10 @@ class Forecast:
 
 @kernel
 def _conclude(values: Array, shown: Array, after: Array) -> None:
-    """Turn logits into soonness. The boxes in the lookahead are known; all others wait it out."""
+    """Turn logits into soonness. Boxes in the lookahead are known; others come no sooner."""
     for horizon, row in enumerate(values):
         for box in range(len(row)):
-            row[box] = after[horizon, -1] / (np.float32(1) + np.exp(-row[box]))
+            row[box] = min(after[horizon, -1], np.float32(1) / (np.float32(1) + np.exp(-row[box])))
         for ahead in range(len(shown) - 1, 0, -1):
             if shown[ahead, 0] != NONE:
                 row[shown[ahead, 0]] = after[horizon, ahead]
