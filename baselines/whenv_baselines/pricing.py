@@ -105,16 +105,11 @@ def _relax(
     """Offer the first `count` tiles a link to `cell`. Their own `w * R` comes off later."""
     x, y, price, rest = nodes[_X], nodes[_Y], nodes[_PRICE], nodes[_REST]
     to_x, to_y = np.float32(floor.xy[0, cell]), np.float32(floor.xy[1, cell])
-    # Under swap every row is 0, and reading the same one spares the cache.
-    extra, far = tiles.extra[free, tiles.tile_of[cell] if floor.slide else 0], tiles.fetch[cell]
+    extra, far = tiles.extra[free, tiles.tile_of[cell]], tiles.fetch[cell]
     onward += tiles.digging[cell]
     for tile in range(count):
         weight = (
-            abs(x[tile] - to_x)
-            + abs(y[tile] - to_y)
-            + np.float32(extra[tile])
-            + price[tile] * far
-            + onward
+            abs(x[tile] - to_x) + abs(y[tile] - to_y) + extra[tile] + price[tile] * far + onward
         )
         rest[tile] = weight if weight < rest[tile] else rest[tile]
 

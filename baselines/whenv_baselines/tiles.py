@@ -53,8 +53,7 @@ def tiles_of(floor: Floor) -> Tiles:
     extra = np.zeros((2, len(anchors), len(anchors)), np.float32)
     if moving:
         _plan_between(tables, full, anchors[rising], digging, extra)
-    narrow = extra.clip(-(2**15), 2**15 - 1).astype(np.int16)  # Every request reads half of it.
-    return Tiles(slots, tile_of, prices.fetch, digging, narrow, prices.par / 2)
+    return Tiles(slots, tile_of, prices.fetch, digging, extra, prices.par / 2)
 
 
 def _cut(floor: Floor, tables: Tables) -> Array:
