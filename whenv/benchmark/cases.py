@@ -16,7 +16,7 @@ from whenv.simulation.settings import Settings
 from whenv.simulation.simulation import Episode, Simulation
 from whenv.workloads import Replay, Workload, as_workload, left_out_notes
 
-_ARGUMENTS = ("size", "access", "floor", "boxes", "requests", "lookahead")
+ENV_ARGUMENTS = ("size", "access", "floor", "boxes", "requests", "lookahead")
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,8 @@ def title(env: str, workload: str) -> str:
 
 def make_cases(envs: Any, workloads: Any, arguments: dict[str, Any]) -> list[Case]:
     """Every env under every workload. Each log is read once."""
-    for name in arguments.keys() - _ARGUMENTS:
-        raise unknown_name("argument", name, ["envs", "workloads", "policies", *_ARGUMENTS])
+    for name in arguments.keys() - ENV_ARGUMENTS:
+        raise unknown_name("argument", name, ["envs", "workloads", "policies", *ENV_ARGUMENTS])
     given = {name: value for name, value in arguments.items() if value is not None}
     ids = dict.fromkeys(map(full_id, listed("envs", envs)))
     loaded = named(_load(name, spec) for name, spec in labelled("workloads", workloads))

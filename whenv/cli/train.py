@@ -57,7 +57,7 @@ def train(
     agents = importlib.import_module("whenv_agents")
     try:
         ratios = agents.train(
-            checked_path(out),
+            out,
             envs,
             workloads,
             minutes=minutes,

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from whenv.benchmark.cases import ENV_ARGUMENTS
 from whenv.benchmark.names import listed, name_of, named
 from whenv.envs.registry import full_id
 from whenv.errors import WhenvError, checked_path, unknown_name, whole_number
@@ -11,7 +12,6 @@ from whenv.floors.floor import Floor
 from whenv.workloads import NAMED, Replay, as_workload, left_out_notes, reading_notes
 from whenv_agents.training.courses import Course, courses, varied_courses
 
-_ENV_ARGUMENTS = ("size", "access", "floor", "boxes", "requests", "lookahead")
 _OBJECT = "<python> "
 _DEFAULTS: dict[str, Any] = {
     "envs": ["whenv/AtticSwap-v0"],
@@ -19,7 +19,7 @@ _DEFAULTS: dict[str, Any] = {
     "seed": 0,
     "vary": False,
     "log_options": {},
-    **dict.fromkeys(_ENV_ARGUMENTS),
+    **dict.fromkeys(ENV_ARGUMENTS),
     "lookahead": 0,
 }
 
@@ -32,7 +32,7 @@ class Plan:
 
     def __init__(self, given: Mapping[str, Any], stored: Mapping[str, Any] | None) -> None:
         for name in given.keys() - _DEFAULTS.keys():
-            raise unknown_name("argument", name, _ENV_ARGUMENTS)
+            raise unknown_name("argument", name, ENV_ARGUMENTS)
         chosen = {name: value for name, value in given.items() if value is not None}
         for name in (stored or {}).keys() - chosen.keys():
             if _OBJECT in repr((stored or {})[name]):
@@ -51,7 +51,7 @@ class Plan:
                     "to resume it, or start a new run from its weights with --start-from"
                 )
 
-        self.arguments = {k: settings[k] for k in _ENV_ARGUMENTS if settings[k] is not None}
+        self.arguments = {k: settings[k] for k in ENV_ARGUMENTS if settings[k] is not None}
         loaded = [as_workload(spec, **settings["log_options"]) for spec in settings["workloads"]]
         self.workloads = named(
             (each.log.name if isinstance(each, Replay) else name_of(spec), each)
