@@ -13,6 +13,7 @@ import whenv_agents
 from episodes import make, mean_cost
 from whenv_agents import checkpoints
 from whenv_agents.training import learner, networks
+from whenv_agents.training.budget import Budget
 from whenv_agents.training.demand import Varied
 from whenv_agents.training.plan import Plan
 
@@ -64,6 +65,14 @@ def test_a_seed_and_a_step_budget_fix_the_agent(tmp_path):
         whenv_agents.train(tmp_path / name, steps=1, seed=seed, **SMALL)
     a, b, c = (next((tmp_path / name).glob("*.safetensors")).read_bytes() for name in "abc")
     assert a == b != c
+
+
+@pytest.mark.parametrize("limits", [{"max_seconds": 1200.0}, {"max_steps": 800_000}])
+def test_a_run_stopped_before_its_first_step_keeps_its_budget(limits):
+    resumed, fresh = Budget(**limits), Budget()
+    resumed.extend(None, None)
+    fresh.extend(None, None)
+    assert (resumed, fresh) == (Budget(**limits), Budget(max_seconds=120))
 
 
 def test_a_folder_is_never_overwritten_or_mixed(trained):

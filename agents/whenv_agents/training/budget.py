@@ -21,7 +21,7 @@ class Budget:
     def extend(self, minutes: float | None, steps: int | None) -> None:
         """Allow this much more, whichever ends first. With neither, a run keeps what it had."""
         if minutes is None and steps is None:
-            if self.steps == 0:
+            if self.max_steps is None and self.max_seconds is None:
                 self.max_seconds = 60 * DEFAULT_MINUTES
             return
         if minutes is not None and not (
