@@ -31,6 +31,7 @@ class Priced(ABC):
         self._chain = np.empty(len(self._survey.free) + 2, np.int64)
         heat = (1 - np.arange(self._boxes) / self._boxes) ** 2
         self._by_rank = np.interp(heat, (0, 1), self.extremes).astype(np.float32)
+        self._ranked = np.arange(self._boxes)
 
     @abstractmethod
     def keys(self, observation: Observation) -> Array:
@@ -41,8 +42,10 @@ class Priced(ABC):
         for ahead, box in reversed(list(enumerate(observation["request"][1:, 0].tolist()))):
             if box != NONE:
                 keys[box] = _SHOWN + ahead
+        # Few boxes change rank between requests, and the stable sort is quick on sorted runs.
+        self._ranked = self._ranked[keys[self._ranked].argsort(kind="stable")]
         prices = np.empty_like(self._by_rank)
-        prices[keys.argsort()] = self._by_rank
+        prices[self._ranked] = self._by_rank
         return prices
 
     def plan(self, observation: Observation) -> list[Cell]:

@@ -111,7 +111,8 @@ def _relax(
         weight = (
             abs(x[tile] - to_x) + abs(y[tile] - to_y) + extra[tile] + price[tile] * far + onward
         )
-        rest[tile] = weight if weight < rest[tile] else rest[tile]
+        # Python's `min` compiles to a masked store, which is several times slower on AMD.
+        rest[tile] = np.minimum(rest[tile], weight)
 
 
 @kernel

@@ -112,6 +112,15 @@ def test_a_priced_chain_is_the_lightest_of_all_that_rise(name):
             assert weight(chain) <= min(map(weight, rising)) + 1e-4
 
 
+def test_prices_do_not_depend_on_what_was_ranked_before():
+    env = make("AtticSwap", lookahead=3).unwrapped
+    policy, (observation, _) = whenv.make_policy("random", env, seed=0), env.reset(seed=0)
+    ranker = Frequency(env)
+    for _ in range(300):
+        assert np.array_equal(ranker.prices(observation), Frequency(env).prices(observation))
+        observation = env.step(policy.predict(observation)[0])[0]
+
+
 @pytest.mark.parametrize("name", CHAIN_IDS)
 def test_better_knowledge_gives_cheaper_chains_on_zipf(name):
     env = make(name)
