@@ -1,4 +1,4 @@
-"""One small log, what it must read as, and ways to save it."""
+"""One small log, what it must read as, and ways to save and to damage it."""
 
 import csv
 import io
@@ -20,6 +20,18 @@ CLEAN = {
     "stations": [2, 2, 1, 1, 0, 0],
     "skipped": {"return": 1},
 }
+ITEMS = ["007", "7", "NA", "1E5", "a,b", 'c"d', "e;f", "g|h", "i j", "é", "[red]", "-", "#1", "0"]
+SCRAPS = [
+    *',;\t|"\n\r\0:/-.+ 0919TZe[]{}\\',
+    "é",
+    "\ufeff",
+    "PM",
+    "sep=",
+    "SKU",
+    "9" * 30,
+    "²",
+    "٣",
+]
 
 
 def as_text(rows=(HEADER, *ROWS), **dialect):
@@ -46,3 +58,12 @@ def content(log):
         "stations": None if log.stations is None else log.stations.tolist(),
         "skipped": log.skipped,
     }
+
+
+def damaged(data, rng):
+    data = bytearray(data)
+    for _ in range(rng.choice([1, 1, 2, 8])):
+        at = rng.randrange(len(data) + 1)
+        scrap = rng.choice([rng.choice(SCRAPS).encode(), rng.randbytes(1), data[at // 2 : at], b""])
+        data[at : at + rng.choice([0, 1, 1, len(scrap), 20])] = scrap
+    return bytes(data)

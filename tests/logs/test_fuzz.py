@@ -10,27 +10,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from logs.samples import HEADER, ROWS, as_text, requests
+from logs.samples import HEADER, ITEMS, ROWS, as_text, damaged, requests
 from whenv import WhenvError
 
-ITEMS = ["007", "7", "NA", "1E5", "a,b", 'c"d', "e;f", "g|h", "i j", "é", "[red]", "-", "#1", "0"]
 DATES = [
     "%Y-%m-%d %H:%M",
     "%d/%m/%Y %H:%M",
     "%m/%d/%y %I:%M %p",
     "%d %b %Y %H:%M",
     "%d.%m.%y %H:%M",
-]
-SCRAPS = [
-    *',;\t|"\n\r\0:/-.+ 0919TZe[]{}\\',
-    "é",
-    "\ufeff",
-    "PM",
-    "sep=",
-    "SKU",
-    "9" * 30,
-    "²",
-    "٣",
 ]
 
 
@@ -83,15 +71,6 @@ def originals():
 
 
 ORIGINALS = originals()
-
-
-def damaged(data, rng):
-    data = bytearray(data)
-    for _ in range(rng.choice([1, 1, 2, 8])):
-        at = rng.randrange(len(data) + 1)
-        scrap = rng.choice([rng.choice(SCRAPS).encode(), rng.randbytes(1), data[at // 2 : at], b""])
-        data[at : at + rng.choice([0, 1, 1, len(scrap), 20])] = scrap
-    return bytes(data)
 
 
 def in_workbook(sheet):

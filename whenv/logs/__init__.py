@@ -1,7 +1,8 @@
 """Order logs: `read_log` turns an export from a warehouse system into an `OrderLog`.
 
 `sources` hands each file to the reader of its format: `delimited`, `workbook` or `records`. Each
-gives a `Table` of text, and `assemble` turns the tables into requests.
+gives a `Table` of text, and `assemble` turns the tables into requests. `bulk` speeds up long
+stretches of regular lines.
 """
 
 import os

@@ -5,19 +5,22 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain, islice, takewhile
 from typing import Any, BinaryIO
 
 from whenv.errors import WhenvError
+from whenv.logs import bulk
 from whenv.logs.cells import matches, shown
 from whenv.logs.columns import header_score
 from whenv.logs.encoding import Encoding, detect_encoding
-from whenv.logs.grid import SAMPLE, Row, filled, find_header, read_grid
+from whenv.logs.grid import SAMPLE, Block, Row, filled, find_header, read_grid
 from whenv.logs.options import NONE, SEPARATORS, Options, option
 from whenv.logs.records import read_json
-from whenv.logs.table import Table
+from whenv.logs.table import Table, batched
 
 _CANDIDATES = "\t;|,"  # the comma last, as it is the likeliest to be part of a cell
+_NO_QUOTES = f"give {option('quote', NONE)} if quotes are part of the text"
 _COMMENT = re.compile(r"(#+|//) +[^,;|\s]")
 _JSON = re.compile(r'\s*(\[\s*)?\{\s*"|(\s*\[){1,2}\s*("|-?\d+\s*(,|\]\s*\n))')
 
@@ -65,41 +68,63 @@ def _read_decoded(text: io.TextIOWrapper, options: Options) -> Table:
         separator = declared[1] if separator is None else separator
     if separator is None:
         separator = _detect_separator(lines[: 200 + (options.header_row or 0)], options)
-    table = read_grid(_rows(chain(lines, rest), separator, options, notes), options)
+    parser = _Parser(chain(lines, rest), separator, options)
+    table = read_grid(parser.rows(), options, parser.blocks())
+    if parser.continued:  # Two stray quotes make valid CSV that swallows the rows between them.
+        notes.append(f"lines that continue a quoted cell: {parser.continued:,}; {_NO_QUOTES}")
     table.notes += notes
     names = {mark: name for name, mark in SEPARATORS.items()}
     return table.described(format="text", separator=names.get(separator, separator))
 
 
-def _reader(lines: Iterable[str], separator: str, options: Options, strict: bool) -> Any:
+def _marks(separator: str, options: Options) -> tuple[str, str | None]:
+    """The delimiter and the quote. Whole lines are split at a character that no text has."""
+    return separator or "\x1f", None if options.quote == NONE else options.quote or '"'
+
+
+def _reader(lines: Iterable[str], delimiter: str, quote: str | None, strict: bool) -> Any:
     return csv.reader(
         lines,
-        delimiter=separator or "\x1f",
-        quotechar=None if options.quote == NONE else options.quote or '"',
-        quoting=csv.QUOTE_NONE if options.quote == NONE else csv.QUOTE_MINIMAL,
+        delimiter=delimiter,
+        quotechar=quote,
+        quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
         skipinitialspace=True,
         strict=strict,
     )
 
 
-def _rows(
-    lines: Iterable[str], separator: str, options: Options, notes: list[str]
-) -> Iterator[Row]:
-    reader = _reader(lines, separator, options, strict=True)
-    no_quotes = f"give {option('quote', NONE)} if quotes are part of the text"
-    rows = 0
-    try:
-        for row in reader:
-            rows += 1
-            yield row
-    except csv.Error as error:
-        raise WhenvError(
-            f"row {rows + 1} has a stray quote or an overlong cell ({error}): "
-            f"correct it, or {no_quotes}"
-        ) from None
-    # Two stray quotes make valid CSV that swallows the rows between them.
-    if reader.line_num > rows:
-        notes.append(f"lines that continue a quoted cell: {reader.line_num - rows:,}; {no_quotes}")
+class _Parser:
+    """Turns lines into rows: one by one, or from any row on in blocks."""
+
+    def __init__(self, lines: Iterator[str], separator: str, options: Options) -> None:
+        self._lines, self._marks = lines, _marks(separator, options)
+        self._rows = 0
+        self.continued = 0  # lines that carry on a quoted cell
+
+    def rows(self, block: list[str] | None = None) -> Iterator[Row]:
+        """All further rows, or those that start in a block of lines already taken."""
+        reader = _reader(chain(block or (), self._lines), *self._marks, strict=True)
+        line = 0
+        try:
+            for row in reader:
+                self._rows += 1
+                self.continued += reader.line_num - line - 1
+                line = reader.line_num
+                yield row
+                if block and line >= len(block):
+                    return
+        except csv.Error as error:
+            raise WhenvError(
+                f"row {self._rows + 1} has a stray quote or an overlong cell ({error}): "
+                f"correct it, or {_NO_QUOTES}"
+            ) from None
+
+    def blocks(self) -> Iterator[Block]:
+        for lines in batched(self._lines, bulk.BLOCK):
+            before = self._rows
+            yield Block(self.rows(lines), partial(bulk.split_lines, lines, *self._marks))
+            if self._rows == before:  # It was split in bulk, a row to a line.
+                self._rows += len(lines)
 
 
 def _detect_separator(lines: list[str], options: Options) -> str:
@@ -113,7 +138,7 @@ def _detect_separator(lines: list[str], options: Options) -> str:
     for separator in [mark for mark in ("", *_CANDIDATES, " ") if mark in text]:
         rows: list[Row] = []
         with contextlib.suppress(csv.Error):
-            rows += _reader(lines, separator, options, strict=False)
+            rows += _reader(lines, *_marks(separator, options), strict=False)
         at = None if options.layout == "baskets" else find_header(rows, options)
         roles = 0 if at is None else header_score(rows[at], options)
         split = sum(len(row) > 1 for row in rows)

@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain, compress, islice
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
 
 from whenv.errors import WhenvError
-from whenv.logs.cells import PADDING, from_strings, is_empty, listed, shown
+from whenv.logs.cells import PADDING, Texts, from_strings, is_empty, listed, shown
 from whenv.logs.columns import header_score, names_the_item
 from whenv.logs.options import Options, option
 from whenv.logs.table import Table, batched
@@ -26,9 +27,17 @@ _LONE_CELLS = "some rows have only one cell, which was read as an item: remove a
 _LIST_TITLES = ("items", "skus", "products", "articles", "name", "code", "id")
 
 
-def read_grid(rows: Iterator[Row], options: Options) -> Table:
-    """Read rows in whichever layout they have."""
+class Block(NamedTuple):
+    """Some rows, and perhaps a faster way to their columns: see `bulk.split_lines`."""
+
+    rows: Iterable[Row]
+    split: Callable[[int, Collection[int]], dict[int, Texts] | None] | None = None
+
+
+def read_grid(rows: Iterator[Row], options: Options, rest: Iterable[Block] | None = None) -> Table:
+    """Read rows in whichever layout they have. `rest` gives those not yet taken, in blocks."""
     sample = list(islice(rows, SAMPLE))
+    rest = [Block(rows)] if rest is None else rest
     if not any(map(filled, sample)):
         if any(map(filled, rows)):
             raise WhenvError(f"the first {SAMPLE:,} rows are empty: remove them")
@@ -42,13 +51,13 @@ def read_grid(rows: Iterator[Row], options: Options) -> Table:
         names, start = [cell.strip(PADDING) for cell in sample[header]], header + 1
         if sample[start:] and _RULE.fullmatch("".join(sample[start])):
             start += 1
-        table = _read_table(names, chain(sample[start:], rows), start + 1, options)
+        table = _read_table(names, chain([Block(sample[start:])], rest), start + 1, options)
         if any(map(filled, sample[:header])):
             table.notes.append(f"the rows above the header in row {header + 1} were not read")
         return table
     if options.header_row == 0 and options.named_columns:
         numbers = [str(at + 1) for at in range(max(map(len, sample)))]
-        return _read_table(numbers, chain(sample, rows), 1, options)
+        return _read_table(numbers, chain([Block(sample)], rest), 1, options)
     table = read_bare(chain(sample, rows), _bare_layout(sample, options))
     if _may_have_heading(sample):
         table.notes.append(
@@ -70,21 +79,39 @@ def read_bare(rows: Iterable[Row], layout: str) -> Table:
     return table
 
 
-def _read_table(names: list[str], rows: Iterable[Row], start: int, options: Options) -> Table:
+def _read_table(names: list[str], blocks: Iterable[Block], start: int, options: Options) -> Table:
     table = Table.with_header(names, options)
-    item = itemgetter(table.places["item"])
-    suspect = {"", item(names), "\ufeff" + item(names)}
-    for batch in batched(rows):
-        numbers = np.arange(start, start + len(batch))
-        start += len(batch)
-        if set(map(len, batch)) != {len(names)} or not suspect.isdisjoint(map(item, batch)):
-            kept = [_is_data(row, at, names, table) for at, row in enumerate(batch, numbers[0])]
-            numbers, batch = numbers[kept], list(compress(batch, kept))
-        cells = {role: list(map(itemgetter(at), batch)) for role, at in table.places.items()}
-        table.add({role: from_strings(column) for role, column in cells.items()}, numbers)
+    for block in blocks:
+        if cells := _in_bulk(block, names, table):
+            table.add(cells, np.arange(len(cells["item"])) + start)
+            start += len(cells["item"])
+        else:
+            for batch in batched(block.rows):
+                _add_rows(batch, start, names, table)
+                start += len(batch)
     if empty := table.skipped.pop("empty", 0):
         table.notes.append(f"empty rows passed over: {empty:,}")
     return table
+
+
+def _in_bulk(block: Block, names: list[str], table: Table) -> dict[str, Texts] | None:
+    """A block's cells by role, unless a row may be empty, ragged or a repeated header."""
+    columns = block.split(len(names), table.places.values()) if block.split else None
+    if columns is None:
+        return None
+    cells = {role: pc.utf8_trim(columns[at], PADDING) for role, at in table.places.items()}
+    repeated = pc.any(pc.equal(cells["item"], table.columns["item"])).as_py()
+    return None if repeated or np.all([*map(is_empty, cells.values())], axis=0).any() else cells
+
+
+def _add_rows(batch: list[Row], start: int, names: list[str], table: Table) -> None:
+    item, numbers = itemgetter(table.places["item"]), np.arange(start, start + len(batch))
+    suspect = {"", item(names), "\ufeff" + item(names)}
+    if set(map(len, batch)) != {len(names)} or not suspect.isdisjoint(map(item, batch)):
+        kept = [_is_data(row, at, names, table) for at, row in enumerate(batch, start)]
+        numbers, batch = numbers[kept], list(compress(batch, kept))
+    cells = {role: list(map(itemgetter(at), batch)) for role, at in table.places.items()}
+    table.add({role: from_strings(column) for role, column in cells.items()}, numbers)
 
 
 def _is_data(row: Row, number: int, names: list[str], table: Table) -> bool:

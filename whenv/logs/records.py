@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from whenv.errors import WhenvError
+from whenv.logs import bulk
 from whenv.logs.cells import Texts, cell_text, from_arrow, from_values, listed, shown
 from whenv.logs.columns import choose
 from whenv.logs.grid import read_bare
@@ -26,15 +27,29 @@ def read_json(lines: Iterator[str], options: Options) -> Table:
     if opens_list in ([True], [True, False]):
         values = _parse("".join(chain(head, lines)), "the file")
         return read_values(values, options).described(format="JSON")
-    values = chain.from_iterable(map(_parse_lines, batched(chain(head, lines))))
-    return read_values(values, options).described(format="JSON Lines")
+    return _read_json_lines(chain(head, lines), options).described(format="JSON Lines")
 
 
-def _parse_lines(lines: list[str]) -> Any:
-    try:
-        return json.loads(f"[{','.join(lines)}]")  # three times as fast as line by line
-    except (ValueError, RecursionError):
-        return [_parse(line, f"the line {shown(line.strip())}") for line in lines]
+def _read_json_lines(lines: Iterator[str], options: Options) -> Table:
+    head = list(_parse_lines(islice(lines, _KEYS_WITHIN)))
+    if not (head and isinstance(head[0], Mapping)):
+        return read_values(chain(head, _parse_lines(lines)), options)
+    records = _Records(head, options)
+    schema = bulk.schema_of(head, records.keys)
+    for block in batched(lines, bulk.BLOCK):
+        if schema and (columns := bulk.parse_records(block, schema, records.fields.values())):
+            records.table.add({role: columns[key] for role, key in records.fields.items()})
+        else:
+            records.add(_parse_lines(block))
+    return records.table
+
+
+def _parse_lines(lines: Iterable[str]) -> Iterator[Any]:
+    for batch in batched(lines):
+        try:
+            yield from json.loads(f"[{','.join(batch)}]")  # three times as fast as line by line
+        except (ValueError, RecursionError):
+            yield from (_parse(line, f"the line {shown(line.strip())}") for line in batch)
 
 
 def _parse(text: str, what: str) -> Any:
@@ -49,7 +64,9 @@ def read_values(values: Iterable[Any], options: Options) -> Table:
     rest = iter(values)
     head = list(islice(rest, _KEYS_WITHIN))
     if head and isinstance(head[0], Mapping):
-        return _read_mappings(head, rest, options)
+        records = _Records(head, options)
+        records.add(rest)
+        return records.table
     options.refuse_columns("a list of items")
     if head and isinstance(head[0], list | tuple):
         return read_bare(map(_basket, chain(head, rest)), "baskets")
@@ -63,22 +80,26 @@ def _basket(value: object) -> list[str]:
     return [cell_text(item) for item in (value if isinstance(value, list | tuple) else [value])]
 
 
-def _read_mappings(head: list[Any], rest: Iterator[Any], options: Options) -> Table:
-    keys = _new_keys(head, [])
-    table = Table.with_header(list(map(str, keys)), options)
-    for batch in batched(chain(head, rest)):
-        if late := _new_keys(batch, keys):
-            keys += late
-            if choose(list(map(str, keys)), options) != table.places:
-                raise WhenvError(
-                    f"{listed(list(map(str, late)))} first appears after {table.length:,} "
-                    "records: give the first record every field, or name the columns to use"
-                )
-        fields = {role: keys[at] for role, at in table.places.items()}
-        table.add(
-            {role: from_values([row.get(key) for row in batch]) for role, key in fields.items()}
-        )
-    return table
+class _Records:
+    """A table that is filled from mappings. The first ones, `head`, name its columns."""
+
+    def __init__(self, head: list[Any], options: Options) -> None:
+        self.keys, self._options = _new_keys(head, []), options
+        self.table = Table.with_header(list(map(str, self.keys)), options)
+        self.fields = {role: self.keys[at] for role, at in self.table.places.items()}
+        self.add(head)
+
+    def add(self, records: Iterable[Any]) -> None:
+        for batch in batched(records):
+            if late := _new_keys(batch, self.keys):
+                self.keys += late
+                if choose(list(map(str, self.keys)), self._options) != self.table.places:
+                    raise WhenvError(
+                        f"{listed(list(map(str, late)))} first appears after {self.table.length:,} "
+                        "records: give the first record every field, or name the columns to use"
+                    )
+            values = {role: [row.get(key) for row in batch] for role, key in self.fields.items()}
+            self.table.add({role: from_values(column) for role, column in values.items()})
 
 
 def _new_keys(records: list[Any], known: list[Any]) -> list[Any]:

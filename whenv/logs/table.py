@@ -59,10 +59,10 @@ class Table:
         return self
 
 
-def batched(things: Iterable[Thing]) -> Iterator[list[Thing]]:
-    """`things` in lists so short that they are freed before the garbage collector walks them."""
+def batched(things: Iterable[Thing], size: int = 600) -> Iterator[list[Thing]]:
+    """`things` in lists, by default so short that the garbage collector never walks them."""
     rest = iter(things)
-    while batch := list(islice(rest, 600)):
+    while batch := list(islice(rest, size)):
         yield batch
 
 

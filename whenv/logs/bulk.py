@@ -1,0 +1,103 @@
+"""Arrow's parsers, for blocks of lines so regular that Python's would read them alike.
+
+They are several times as fast, but let stray quotes pass and cannot name a bad row. So whatever is
+in doubt gives None here, and the caller reads that block row by row.
+"""
+
+import codecs
+import csv
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import pyarrow.json
+
+from whenv.logs.cells import TEXT, Texts, from_arrow, matches
+
+BLOCK = 5000
+"""Lines."""
+
+_SCALARS = {
+    frozenset[type](): pa.null(),
+    frozenset({bool}): pa.bool_(),
+    frozenset({int}): pa.int64(),
+    frozenset({float}): pa.float64(),
+    frozenset({float, int}): pa.float64(),
+    frozenset({str}): pa.string(),
+}
+
+
+def split_lines(
+    lines: list[str], separator: str, quote: str | None, width: int, places: Collection[int]
+) -> dict[int, Texts] | None:
+    """The columns at `places`, if every line is one well-formed row of `width` cells."""
+    marks = separator + (quote or "")
+    if not marks.isascii() or " " in marks or max(map(len, lines)) > csv.field_size_limit():
+        return None
+    names = [str(at) for at in range(width)]
+    try:
+        data = _checked(lines, _rows_pattern(separator, quote))
+        table = pyarrow.csv.read_csv(
+            data,
+            pyarrow.csv.ReadOptions(use_threads=False, column_names=names),
+            pyarrow.csv.ParseOptions(delimiter=separator, quote_char=quote or False),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, TEXT),
+                include_columns=[names[at] for at in set(places)],
+            ),
+        )
+    except (ValueError, pa.ArrowException):
+        return None
+    if len(table) != len(lines):
+        return None
+    return {at: table[names[at]].combine_chunks() for at in places}
+
+
+def _rows_pattern(separator: str, quote: str | None) -> str:
+    """Cells that are quoted whole and on one line, or do not start with a quote."""
+    if quote is None:
+        return ""
+    mark, ends = rf"\x{ord(quote):02x}", rf"\x{ord(separator):02x}\n"
+    cell = rf"({mark}([^{mark}\n]|{mark}{mark})*{mark}| *([^ {mark}{ends}][^{ends}]*)?)"
+    return rf"\A({cell}[{ends}])*{cell}\z"
+
+
+def schema_of(records: Sequence[Mapping[str, Any]], keys: list[str]) -> Any | None:
+    """The types of the fields, if each holds one kind of plain value."""
+    kinds = [frozenset(type(record.get(key)) for record in records) - {type(None)} for key in keys]
+    if not all(kind in _SCALARS for kind in kinds) or not "".join(keys).isprintable():
+        return None
+    return pa.schema(zip(keys, map(_SCALARS.get, kinds), strict=True))
+
+
+def parse_records(lines: list[str], schema: Any, keys: Collection[str]) -> dict[str, Texts] | None:
+    """The fields named by `keys`, if every line is one JSON object that fits the schema."""
+    try:
+        table = pyarrow.json.read_json(
+            _checked(lines, r"\A( *\{[^\n]*\} *(\n|\z))*\z"),
+            pyarrow.json.ReadOptions(use_threads=False),
+            pyarrow.json.ParseOptions(explicit_schema=schema, unexpected_field_behavior="error"),
+        )
+        table.validate(full=True)
+    except (ValueError, pa.ArrowException):
+        return None
+    columns = {key: table[key].combine_chunks() for key in keys}
+    if len(table) != len(lines) or any(map(_may_be_rounded, columns.values())):
+        return None
+    return {key: from_arrow(column) for key, column in columns.items()}
+
+
+def _may_be_rounded(column: Any) -> bool:
+    """Whether a long code may have lost digits by being read as a float."""
+    return column.type == pa.float64() and (pc.max(pc.abs(column)).as_py() or 0) >= 2**53
+
+
+def _checked(lines: list[str], pattern: str) -> Any:
+    """The lines as a stream of bytes. Raises ValueError unless together they match."""
+    data = "".join(lines).encode()
+    marked = data.startswith(codecs.BOM_UTF8)  # Arrow would drop that, and may find a quote next.
+    if marked or not matches(pa.array([data], pa.large_binary()), pattern)[0]:
+        raise ValueError("irregular lines")
+    return pa.BufferReader(data)
