@@ -17,7 +17,7 @@ import gymnasium as gym
 
 import whenv
 from whenv.benchmark.intervals import ratio_interval
-from whenv.envs.registry import CHAIN_IDS, short_name
+from whenv.core.registry import CHAIN_IDS, short_name
 from whenv.workloads import Replay, Zipf
 from whenv.workloads.specs import NAMED
 

@@ -25,7 +25,7 @@ import gymnasium as gym
 import speed_cases
 import speed_fleet
 
-from whenv.envs.registry import CHAIN_IDS, IDS, short_name
+from whenv.core.registry import CHAIN_IDS, IDS, short_name
 
 LANES = 256
 TURN = 0.05  # Seconds that a contestant runs before the next one does.

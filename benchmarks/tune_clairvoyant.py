@@ -8,11 +8,11 @@ import json
 import gymnasium as gym
 import numpy as np
 
-from whenv.envs.registry import CHAIN_IDS
+from whenv.core.registry import CHAIN_IDS
 from whenv_agents.demand import Docked, Varied
-from whenv_baselines.clairvoyant import TUNED, Clairvoyant
-from whenv_baselines.valued.evolution import Evolution
-from whenv_baselines.valued.values import plain_parameters
+from whenv_baselines.chains.clairvoyant import TUNED, Clairvoyant
+from whenv_baselines.chains.valued.evolution import Evolution
+from whenv_baselines.chains.valued.values import plain_parameters
 
 ANY_DEMAND = ["zipf", "zipf", "uniform", "scan", *[Docked(Varied())] * 4]
 

@@ -13,8 +13,8 @@ import pytest
 import whenv
 import whenv_agents
 import whenv_baselines
-from whenv.envs.fleet import FleetEnv
 from whenv.envs.single import WarehouseEnv
+from whenv.fleet.env import FleetEnv
 
 MODULES = (whenv, whenv.workloads, whenv.wrappers, whenv_baselines, whenv_agents)
 EXPORTED = {name: getattr(module, name) for module in MODULES for name in module.__all__}

@@ -11,7 +11,7 @@ import whenv
 import whenv_agents
 from benchmark.watching import wait_for
 from episodes import load_checkpoint
-from whenv.files import write_atomically
+from whenv.core.files import write_atomically
 
 SMALL = "--env AtticSwap --size 5x4 --requests 40"
 

@@ -137,8 +137,8 @@ def test_these_ids_policies_and_workloads_exist():
 def test_importing_whenv_loads_no_heavy_library_and_no_outer_package():
     script = "import sys, whenv; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert "whenv.envs.registry" in loaded
+    assert "whenv.core.registry" in loaded
     heavy = {"matplotlib", "pettingzoo", "pyarrow", "pygame", "torch"}
     heavy |= {"whenv_agents", "whenv_baselines"}
-    assert not (heavy | {"whenv.benchmark", "whenv.bounds"}) & set(loaded)
+    assert not (heavy | {"whenv.benchmark", "whenv.chains.bounds"}) & set(loaded)
     assert set(whenv.__all__) <= set(dir(whenv))

@@ -8,18 +8,18 @@ from importlib.metadata import version as _version
 from typing import TYPE_CHECKING
 
 from whenv import workloads, wrappers
-from whenv.envs.parallel import parallel_env
-from whenv.envs.registry import register as _register
-from whenv.errors import UnsuitableFloorError, WhenvError
+from whenv.core.errors import UnsuitableFloorError, WhenvError
+from whenv.core.registry import register as _register
+from whenv.core.types import Observation
+from whenv.fleet.parallel import parallel_env
 from whenv.floors.floor import Floor
 from whenv.logs import OrderLog, read_log
 from whenv.policies.protocols import Planner, Policy
-from whenv.types import Observation
 
 if TYPE_CHECKING:
     from whenv.benchmark.report import report
     from whenv.benchmark.run import bench
-    from whenv.bounds import lower_bound, optimum
+    from whenv.chains.bounds import lower_bound, optimum
     from whenv.playback.video import watch
     from whenv.policies.make import make_policy
     from whenv.results.folder import load_results
@@ -52,9 +52,9 @@ _HOMES = {
     "Results": "results.results",
     "bench": "benchmark.run",
     "load_results": "results.folder",
-    "lower_bound": "bounds",
+    "lower_bound": "chains.bounds",
     "make_policy": "policies.make",
-    "optimum": "bounds",
+    "optimum": "chains.bounds",
     "report": "benchmark.report",
     "watch": "playback.video",
 }

@@ -6,8 +6,8 @@ import gymnasium as gym
 import numpy as np
 from gymnasium.vector import VectorEnv, VectorWrapper
 
-from whenv.errors import WhenvError, whole_number
-from whenv.types import Array
+from whenv.core.errors import WhenvError, whole_number
+from whenv.core.types import Array
 
 __all__ = ["CenterReward"]
 

@@ -15,9 +15,9 @@ import numpy as np
 import safetensors.numpy
 from safetensors import SafetensorError
 
-from whenv.errors import MissingFileError, WhenvError
-from whenv.files import write_atomically
-from whenv.types import Array
+from whenv.core.errors import MissingFileError, WhenvError
+from whenv.core.files import write_atomically
+from whenv.core.types import Array
 
 INDEX = "agent.json"
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from whenv.types import Array
+from whenv.core.types import Array
 from whenv.workloads import Baskets, Drift, Phases, Scan, Workload, Zipf
 
 

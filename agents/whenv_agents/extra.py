@@ -3,7 +3,7 @@
 import importlib
 from types import ModuleType
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 
 _EXTRA = ("sb3_contrib", "stable_baselines3", "tensorboard", "torch")
 

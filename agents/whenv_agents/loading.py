@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 from whenv.policies.protocols import Factory
 from whenv_agents import methods
 from whenv_agents.extra import import_with_extra

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from whenv.jit import kernel
-from whenv.pickling import OwnsArrays
-from whenv.types import Array
+from whenv.core.jit import kernel
+from whenv.core.pickling import OwnsArrays
+from whenv.core.types import Array
 
 Weights = Mapping[str, Array]
 """Float32 arrays under torch's names, such as `scorer.0.weight`."""

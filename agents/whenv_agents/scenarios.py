@@ -4,13 +4,13 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from whenv.chains.settings import Settings
+from whenv.core.registry import FLEET_IDS, IDS
 from whenv.envs.by_id import settings_of_id
-from whenv.envs.fleet import FleetVectorEnv
-from whenv.envs.registry import FLEET_IDS, IDS
 from whenv.envs.vector import NativeVectorEnv, WarehouseVectorEnv
+from whenv.fleet.env import FleetVectorEnv
 from whenv.floors.floor import DEFAULT_SIZES
 from whenv.simulation.families import CHAINS, DISPATCH
-from whenv.simulation.settings import Settings
 from whenv.workloads import Mix, Replay, Workload
 from whenv_agents.demand import Varied
 

@@ -1,5 +1,5 @@
 """Fixed policies for whenv, and the base class for priced ones of your own."""
 
-from whenv_baselines.priced import PricedPolicy
+from whenv_baselines.chains.priced import PricedPolicy
 
 __all__ = ["PricedPolicy"]

@@ -7,9 +7,9 @@ import numpy as np
 
 import whenv
 from benchmarks.paper.runs import Case, l1
-from whenv.floors.containers import diamonds, quadtree
-from whenv.rules.tables import EMPTY
-from whenv.types import Array, Cell, Kind, Motion, Observation
+from whenv.chains.containers import diamonds, quadtree
+from whenv.core.cells import EMPTY
+from whenv.core.types import Array, Cell, Kind, Motion, Observation
 
 OFF_PATH = -1
 _LAPS = 10

@@ -10,8 +10,8 @@ from benchmarks.paper import report
 from benchmarks.paper.adversaries import OFF_PATH, containers, cycles, hostile_floor, shuttle
 from benchmarks.paper.ratios import WORKLOADS, ratio
 from benchmarks.paper.runs import Case, Run, drawn, l1, links, play
-from whenv.floors.containers import diamonds
-from whenv.types import Array
+from whenv.chains.containers import diamonds
+from whenv.core.types import Array
 
 _REQUESTS = 10_000
 

@@ -9,12 +9,12 @@ import numpy as np
 import whenv
 from benchmarks.paper import report
 from benchmarks.paper.runs import l1
+from whenv.chains.rules.links import chain_cost, slide_plan
+from whenv.chains.rules.slide import put_in
+from whenv.chains.rules.trail import Trail
+from whenv.core.cells import CORRIDOR, EMPTY, NONE
+from whenv.core.types import Array
 from whenv.floors.layouts import nicomachus, nicomachus_rings
-from whenv.rules.links import chain_cost, slide_plan
-from whenv.rules.slide import put_in
-from whenv.rules.tables import CORRIDOR, EMPTY, NONE
-from whenv.rules.trail import Trail
-from whenv.types import Array
 
 _RINGS = 10
 _DEEPEST_RINGS = 16

@@ -9,8 +9,8 @@ import whenv
 from benchmarks.paper import report
 from benchmarks.paper.adversaries import ToEmptySlot, cycles, hostile_floor, shuttle
 from benchmarks.paper.runs import Case, drawn, name_of, play
+from whenv.core.types import Kind, Motion
 from whenv.floors.floor import usual_boxes
-from whenv.types import Kind, Motion
 
 THEOREMS: dict[tuple[Kind, Motion], tuple[int, int]] = {
     ("attic", "swap"): (1, 32),

@@ -6,9 +6,9 @@ import gymnasium as gym
 import numpy as np
 
 import whenv
+from whenv.core.types import Array
 from whenv.envs.single import WarehouseEnv
 from whenv.policies.protocols import Factory
-from whenv.types import Array
 
 
 class Case(NamedTuple):

@@ -6,8 +6,8 @@ from statistics import mean
 import whenv
 from benchmarks.paper import report
 from benchmarks.paper.runs import Case, drawn, name_of, play
-from whenv.bounds.lower import arguments
-from whenv.bounds.problem import Problem
+from whenv.chains.bounds.lower import arguments
+from whenv.chains.bounds.problem import Problem
 from whenv.floors.floor import DEFAULT_SIZES
 
 _REQUESTS = 2000

@@ -11,7 +11,7 @@ import whenv_agents
 from episodes import CHAIN_IDS, load_checkpoint, make, mean_cost, play
 from whenv_agents.demand import Docked, Varied
 from whenv_agents.evolution.agent import SHIPPED, EvolvedAgent
-from whenv_baselines.valued.evolution import Evolution
+from whenv_baselines.chains.valued.evolution import Evolution
 
 SMALL = {"size": (6, 5), "requests": 300, "quiet": True}
 

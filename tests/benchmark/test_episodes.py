@@ -9,7 +9,7 @@ import pytest
 
 import whenv
 from whenv.benchmark.policies import DEFAULT_POLICIES
-from whenv.envs.registry import IDS
+from whenv.core.registry import IDS
 from whenv.policies.specs import find_factory
 from whenv.workloads import Replay, Zipf
 
@@ -126,7 +126,7 @@ def test_illegal_actions_are_counted_over_all_seeds():
 
 
 def test_even_a_built_in_planner_cannot_break_the_rules_unseen(monkeypatch):
-    monkeypatch.setattr("whenv_baselines.simple.Nearest.plan", lambda *_: [(0, 0)] * 3)
+    monkeypatch.setattr("whenv_baselines.chains.simple.Nearest.plan", lambda *_: [(0, 0)] * 3)
     results = whenv.bench("AtticSlide", "scan", ["nearest", "direct"], requests=20)
     assert [row["policy"] for row in results.rows] == ["direct"]
     assert "must start with the origin" in results.failures[0]["error"]

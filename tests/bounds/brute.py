@@ -7,8 +7,8 @@ import gymnasium as gym
 import numpy as np
 
 import whenv
-from whenv.rules.links import chain_cost, slide_plan
-from whenv.rules.slide import take_out
+from whenv.chains.rules.links import chain_cost, slide_plan
+from whenv.chains.rules.slide import take_out
 
 
 def l1(a, b):

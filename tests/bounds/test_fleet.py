@@ -5,7 +5,7 @@ import pytest
 
 import whenv
 from fleets import RING, fleet, seeded_fleet
-from whenv.bounds.fleet import fleet_bound
+from whenv.fleet.bound import fleet_bound
 
 ROW = """
     ......

@@ -6,11 +6,11 @@ import pytest
 
 import whenv
 from bounds.brute import belady_sum, best_chains, best_single_moves, l1, random_instance, random_map
-from whenv.bounds.blocking import least_travel
-from whenv.bounds.lower import arguments, by_rings
-from whenv.bounds.problem import Problem
-from whenv.bounds.rents import bound_at
-from whenv.bounds.stays import Stays
+from whenv.chains.bounds.blocking import least_travel
+from whenv.chains.bounds.lower import arguments, by_rings
+from whenv.chains.bounds.problem import Problem
+from whenv.chains.bounds.rents import bound_at
+from whenv.chains.bounds.stays import Stays
 
 ATTIC = whenv.Floor("attic", "swap", (7, 3), [(1, 1)])
 

@@ -15,12 +15,12 @@ from bounds.brute import (
     random_map,
     random_stays,
 )
-from whenv.bounds import periods, rents
-from whenv.bounds.blocking import least_travel
-from whenv.bounds.lower import arguments
-from whenv.bounds.problem import Problem
-from whenv.bounds.stays import Stays
-from whenv.envs.registry import IDS
+from whenv.chains.bounds import periods, rents
+from whenv.chains.bounds.blocking import least_travel
+from whenv.chains.bounds.lower import arguments
+from whenv.chains.bounds.problem import Problem
+from whenv.chains.bounds.stays import Stays
+from whenv.core.registry import IDS
 
 POLICIES = ["direct", "nearest", "recency", "frequency", "clairvoyant"]
 

@@ -5,7 +5,7 @@ import pytest
 
 from model import l1
 from shapes import SHAPES, assert_same, every_shape, make_bare, random_action
-from whenv.simulation.simulation import Simulation
+from whenv.chains.simulation import Simulation
 from whenv.views import make_view
 
 

@@ -9,9 +9,9 @@ import pytest
 
 from model import Warehouse, replay
 from whenv import Floor, WhenvError, make_policy
-from whenv.envs.registry import IDS
-from whenv.errors import UnsuitableFloorError
-from whenv.limits import MAX_ACCESS_POINTS, MAX_CELLS, MAX_SIDE
+from whenv.core.errors import UnsuitableFloorError
+from whenv.core.limits import MAX_ACCESS_POINTS, MAX_CELLS, MAX_SIDE
+from whenv.core.registry import IDS
 
 MAP = """\
 #......

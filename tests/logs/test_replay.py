@@ -9,7 +9,7 @@ import pytest
 
 from logs.samples import as_text
 from whenv import Floor, WhenvError, read_log
-from whenv.envs.registry import CHAIN_IDS
+from whenv.core.registry import CHAIN_IDS
 from whenv.workloads import Replay
 
 

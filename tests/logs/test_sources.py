@@ -17,7 +17,7 @@ import pytest
 
 from logs.samples import CLEAN, HEADER, ROWS, as_text, content, requests
 from whenv import WhenvError, read_log
-from whenv.limits import MAX_LOG_BYTES
+from whenv.core.limits import MAX_LOG_BYTES
 
 FRAME = pd.DataFrame(ROWS, columns=HEADER)
 RECORDS = [dict(zip(HEADER, row, strict=True)) for row in ROWS]

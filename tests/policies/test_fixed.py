@@ -6,8 +6,8 @@ import pytest
 
 import whenv
 from episodes import CHAIN_IDS, make, mean_cost, play
-from whenv_baselines.ranked import Frequency
-from whenv_baselines.tiles import MAX_TILES
+from whenv_baselines.chains.ranked import Frequency
+from whenv_baselines.chains.tiles import MAX_TILES
 
 ONLINE = ["block-lru", "random", "direct", "nearest", "recency", "frequency", "agent"]
 ODD_FLOORS = [

@@ -43,7 +43,9 @@ def test_plan_is_called_once_a_request_and_forgets_between_episodes():
 
 
 def test_a_module_in_the_working_folder_is_found(tmp_path, monkeypatch):
-    (tmp_path / "my_own_policy.py").write_text("from whenv_baselines.simple import Direct as Mine")
+    (tmp_path / "my_own_policy.py").write_text(
+        "from whenv_baselines.chains.simple import Direct as Mine"
+    )
     monkeypatch.chdir(tmp_path)
     env = make("AtticSwap", requests=20)
     assert play(env, "my_own_policy:Mine") == play(env, "direct")

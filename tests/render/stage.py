@@ -5,8 +5,8 @@ import numpy as np
 import pygame
 
 import whenv
+from whenv.chains.render.snapshot import Snapshot
 from whenv.playback.race import PolicyPlayer
-from whenv.render.snapshot import Snapshot
 
 
 def make(name, mode="rgb_array", **arguments):

@@ -13,11 +13,11 @@ from gymnasium.error import ResetNeeded
 
 import whenv
 from render.stage import frames, key, make, pixel_of, steps
-from whenv.playback.fleet_race import FleetPlayer, FleetRace
+from whenv.fleet.playback import FleetPlayer, FleetRace
+from whenv.fleet.render.motion import TICK, still
+from whenv.fleet.render.snapshot import FleetSnapshot
 from whenv.playback.loop import watch_race
 from whenv.render import theme
-from whenv.render.fleet.motion import TICK, still
-from whenv.render.fleet.snapshot import FleetSnapshot
 from whenv.render.painter import Painter, as_array
 from whenv.render.scene import Label, Look
 from whenv.render.window import Window

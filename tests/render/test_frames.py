@@ -15,10 +15,10 @@ from gymnasium.error import ResetNeeded
 
 import whenv
 from render.stage import make, pixel_of, snapshot, steps
-from whenv.envs.registry import IDS, short_name
-from whenv.floors.containers import diamonds, quadtree
+from whenv.chains.containers import diamonds, quadtree
+from whenv.chains.render.overlay import container_borders
+from whenv.core.registry import IDS, short_name
 from whenv.render import sprites, theme
-from whenv.render.overlay import container_borders
 from whenv.render.painter import Painter, as_array
 from whenv.render.scene import Label, Scene, still
 from whenv.render.text import text

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from render.stage import player
-from whenv.envs.registry import IDS, short_name
+from whenv.core.registry import IDS, short_name
 from whenv.playback.race import Race
 
 

@@ -7,8 +7,8 @@ import pytest
 
 import whenv
 from render.stage import click, frames, key, make, pixel_of
-from whenv.game.human import person_for
-from whenv.game.loop import play_race
+from whenv.chains.playback import person_for
+from whenv.playback.game import play_race
 from whenv.playback.race import PolicyPlayer, Race
 from whenv.render.painter import Painter
 from whenv.render.scene import Look

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from whenv.benchmark.labels import labelled, listed, name_of, named
+from whenv.chains.settings import FLEET_ARGUMENTS, Settings
+from whenv.chains.simulation import Simulation
+from whenv.core.errors import WhenvError
+from whenv.core.registry import ALL_IDS, FLEET_IDS, full_id, short_name
+from whenv.core.types import Array
 from whenv.envs.by_id import settings_of_id
-from whenv.envs.registry import ALL_IDS, FLEET_IDS, full_id, short_name
-from whenv.errors import WhenvError
+from whenv.fleet.simulation import FleetSimulation
 from whenv.logs import OrderLog
 from whenv.reports.rows import title
-from whenv.simulation.fleet import FleetSimulation
-from whenv.simulation.settings import FLEET_ARGUMENTS, Settings
-from whenv.simulation.simulation import Simulation
-from whenv.types import Array
 from whenv.workloads import Replay, Workload
 from whenv.workloads.replay import left_out_notes
 from whenv.workloads.specs import as_workload

@@ -13,7 +13,7 @@ from typing import Any
 from whenv.benchmark.episodes import Outcome, Refusal, Task
 from whenv.benchmark.policies import Payload
 from whenv.benchmark.pool import Outcomes, Pool, as_finished
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 
 CONNECT_SECONDS = 4
 IDLE_SECONDS = 30

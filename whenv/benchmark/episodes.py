@@ -8,24 +8,24 @@ from typing import Any, NamedTuple, cast
 import gymnasium as gym
 import numpy as np
 
-from whenv.benchmark import operations
-from whenv.bounds import lower_bound
-from whenv.bounds.fleet import fleet_bound
+from whenv.chains.bounds import lower_bound
+from whenv.chains.simulation import Episode
+from whenv.core.errors import UnsuitableFloorError, WhenvError
+from whenv.core.registry import FLEET_IDS
+from whenv.core.types import Array
 from whenv.envs.by_id import family_of_id, settings_of_id
-from whenv.envs.fleet import FleetEnv
-from whenv.envs.registry import FLEET_IDS
 from whenv.envs.single import SingleEnv
-from whenv.errors import UnsuitableFloorError, WhenvError
+from whenv.fleet import measures as operations
+from whenv.fleet.bound import fleet_bound
+from whenv.fleet.env import FleetEnv
+from whenv.fleet.settings import FleetSettings
+from whenv.fleet.simulation import FleetEpisode
 from whenv.floors.floor import Floor
 from whenv.policies.episode import play_episode
 from whenv.policies.make import build_policy
 from whenv.policies.specs import find_factory
 from whenv.results.records import Key, Record
 from whenv.simulation.families import MOVES
-from whenv.simulation.fleet import FleetEpisode
-from whenv.simulation.fleet_settings import FleetSettings
-from whenv.simulation.simulation import Episode
-from whenv.types import Array
 
 CURVE_POINTS = 50
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from whenv.types import Array
+from whenv.core.types import Array
 
 Costs = Sequence[float] | Sequence[Sequence[float]] | Array
 Interval = tuple[float, float]

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from whenv.errors import WhenvError, printable
+from whenv.core.errors import WhenvError, printable
 from whenv.policies.make import Spec
 from whenv.workloads.specs import WorkloadSpec
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from whenv.benchmark.episodes import Refusal
-from whenv.errors import printable
+from whenv.core.errors import printable
 from whenv.reports.rows import REFERENCE, Row, title
 from whenv.results.records import Key
 from whenv.results.results import Failure

@@ -12,9 +12,9 @@ import cloudpickle
 from whenv.benchmark.fingerprints import fingerprint
 from whenv.benchmark.labels import labelled, listed, name_of, named
 from whenv.benchmark.user_files import agent_files, module_files
+from whenv.core.errors import WhenvError
+from whenv.core.registry import FLEET_IDS
 from whenv.envs.by_id import family_of_id
-from whenv.envs.registry import FLEET_IDS
-from whenv.errors import WhenvError
 from whenv.policies.make import notes_of
 from whenv.policies.specs import (
     BUILT_IN,

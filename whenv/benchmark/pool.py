@@ -19,7 +19,7 @@ from typing import Any, BinaryIO, cast
 
 from whenv.benchmark.episodes import Outcome, Refusal, Task
 from whenv.benchmark.policies import Payload
-from whenv.files import write_atomically
+from whenv.core.files import write_atomically
 from whenv.results.records import Key
 
 Outcomes = Generator[tuple[Key, Outcome], None, None]

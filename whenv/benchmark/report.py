@@ -9,7 +9,7 @@ from typing import Any
 
 from whenv.benchmark.labels import listed
 from whenv.benchmark.summary import pooled, summarise
-from whenv.errors import WhenvError, checked_path, unknown_name
+from whenv.core.errors import WhenvError, checked_path, unknown_name
 from whenv.reports.rows import FLEET_REFERENCE, Row, reference_of, runs_of, title
 from whenv.results.folder import differences, load_results, work_digests, write_report
 from whenv.results.results import Results

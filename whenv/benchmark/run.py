@@ -18,16 +18,16 @@ from whenv.benchmark.policies import Contest, PolicyEntry, make_contest, pack
 from whenv.benchmark.pool import Outcomes, in_processes
 from whenv.benchmark.suites import find_suite
 from whenv.benchmark.summary import rows_of, summarise
-from whenv.envs.registry import CHAIN_IDS
-from whenv.errors import WhenvError, checked_path, unknown_argument, whole_number
-from whenv.files import locked
+from whenv.core.errors import WhenvError, checked_path, unknown_argument, whole_number
+from whenv.core.files import locked
+from whenv.core.progress import progress
+from whenv.core.registry import CHAIN_IDS
+from whenv.core.types import Cell
 from whenv.floors.floor import Floor
-from whenv.progress import progress
 from whenv.reports.rows import REFERENCE, title
 from whenv.results.folder import Folder
 from whenv.results.records import Key, Record
 from whenv.results.results import Results
-from whenv.types import Cell
 
 DEFAULT_SEEDS = 5
 _MAX_SEEDS, _MAX_JOBS = 100_000, 1024

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from whenv.benchmark.cases import Case, env_ids
+from whenv.core.errors import WhenvError, unknown_name
+from whenv.core.registry import CHAIN_IDS, short_name
 from whenv.envs.by_id import settings_of_id
-from whenv.envs.registry import CHAIN_IDS, short_name
-from whenv.errors import WhenvError, unknown_name
 from whenv.logs.retail import RETAIL, retail_log
 from whenv.reports.rows import FLEET_REFERENCE, REFERENCE
 from whenv.workloads import Replay

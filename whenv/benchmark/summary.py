@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from whenv.benchmark import intervals, operations
+from whenv.benchmark import intervals
 from whenv.benchmark.cases import Case
 from whenv.benchmark.intervals import Interval, mean_interval, ratio, ratio_interval
+from whenv.fleet import measures as operations
 from whenv.reports.rows import REFERENCE, Row, Score, runs_of
 from whenv.results.records import Key, Record
 from whenv.results.results import Failure, Results

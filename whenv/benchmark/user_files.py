@@ -7,7 +7,7 @@ import sysconfig
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 from whenv.policies.specs import statistics_for
 from whenv.results import folder
 

@@ -14,7 +14,7 @@ from whenv.cli.play import play
 from whenv.cli.report import report
 from whenv.cli.train import train
 from whenv.cli.watch import watch
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (bench, report, train, watch, play, log):

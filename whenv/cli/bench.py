@@ -11,8 +11,8 @@ from whenv.benchmark import run
 from whenv.benchmark.suites import SUITES, find_suite
 from whenv.cli import options, output
 from whenv.cli.log_options import with_log_options
-from whenv.envs.registry import CHAIN_IDS
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
+from whenv.core.registry import CHAIN_IDS
 from whenv.logs.options import flag
 from whenv.policies.specs import split_label
 from whenv.workloads.specs import NAMED

@@ -14,7 +14,7 @@ from whenv.cli.options import (
     notes,
     repeated,
 )
-from whenv.errors import printable
+from whenv.core.errors import printable
 from whenv.playback.lineup import Lineup
 from whenv.playback.race import Player
 from whenv.policies.specs import split_label

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from whenv.cli.log_options import with_log_options
 from whenv.cli.options import notes
-from whenv.errors import WhenvError, printable
+from whenv.core.errors import WhenvError, printable
 from whenv.logs import OrderLog, read_log
 
 _TOP = 10

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 from whenv.logs.options import Options, flag
 
 Result = TypeVar("Result")

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import typer
 from rich.console import Console
 
-from whenv.envs.registry import ALL_IDS, FLEET_IDS, full_id, short_name
-from whenv.errors import WhenvError
+from whenv.chains.settings import FLEET_ARGUMENTS
+from whenv.core.errors import WhenvError
+from whenv.core.registry import ALL_IDS, FLEET_IDS, full_id, short_name
 from whenv.logs.retail import RETAIL
-from whenv.simulation.settings import FLEET_ARGUMENTS
 from whenv.workloads import Replay, Workload
 from whenv.workloads.replay import reading_notes
 from whenv.workloads.specs import NAMED, as_workload

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from whenv.errors import WhenvError, unknown_name
+from whenv.core.errors import WhenvError, unknown_name
 from whenv.results.results import Results
 
 _FORMATS = ("text", "markdown", "latex", "csv", "json")

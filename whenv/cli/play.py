@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
+from whenv.chains.playback import person_for
 from whenv.cli import lineup as shared
 from whenv.cli import options
 from whenv.cli.lineup import labelled, lineup_for, print_score
 from whenv.cli.log_options import with_log_options
-from whenv.envs.registry import ALL_IDS, FLEET_IDS, full_id
-from whenv.errors import WhenvError
-from whenv.game.human import person_for
+from whenv.core.errors import WhenvError
+from whenv.core.registry import ALL_IDS, FLEET_IDS, full_id
 from whenv.playback.lineup import checked_speed
 from whenv.playback.race import Race
 from whenv.render.scene import Look
@@ -41,7 +41,7 @@ def play(
     The cells that you may click are lit. The policy plays each request after you.
     """
     # pygame is loaded only here, so that the other commands start without it.
-    from whenv.game.loop import play_race
+    from whenv.playback.game import play_race
     from whenv.render.painter import Painter
     from whenv.render.window import NoDisplayError, Window, start_display
 

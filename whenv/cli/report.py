@@ -9,7 +9,7 @@ import whenv.benchmark.report
 from whenv.benchmark.notes import failure_lines
 from whenv.cli import output
 from whenv.cli.options import notes
-from whenv.errors import printable
+from whenv.core.errors import printable
 
 
 def report(

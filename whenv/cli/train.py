@@ -8,7 +8,7 @@ import typer
 
 from whenv.cli import options
 from whenv.cli.log_options import with_log_options
-from whenv.errors import checked_path
+from whenv.core.errors import checked_path
 
 
 @with_log_options

@@ -10,8 +10,8 @@ from whenv.cli import lineup as shared
 from whenv.cli import options
 from whenv.cli.lineup import labelled, lineup_for, print_score
 from whenv.cli.log_options import with_log_options
-from whenv.errors import WhenvError, checked_path, whole_number
-from whenv.limits import MAX_REQUESTS
+from whenv.core.errors import WhenvError, checked_path, whole_number
+from whenv.core.limits import MAX_REQUESTS
 from whenv.playback.lineup import (
     A_ROBOT_IN_A_VIDEO,
     IN_A_VIDEO,

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from whenv.errors import WhenvError
-from whenv.jit import kernel
-from whenv.rules.fleet.state import MOVES as ROBOT_MOVES
-from whenv.rules.tables import EMPTY, NONE
+from whenv.chains.simulation import Simulation
+from whenv.core.cells import EMPTY, NONE
+from whenv.core.errors import WhenvError
+from whenv.core.jit import kernel
+from whenv.core.types import Array
+from whenv.core.view import View
+from whenv.fleet.rules.state import MOVES as ROBOT_MOVES
 from whenv.simulation.families import CHAINS, DISPATCH, DRIVING, MOVES, Family
-from whenv.simulation.simulation import Simulation
-from whenv.types import Array
-from whenv.views.view import View
 
 
 class Actions:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from whenv.envs.registry import ALL_IDS, FLEET_IDS
+from whenv.chains.settings import Settings, family_of
+from whenv.core.registry import ALL_IDS, FLEET_IDS
+from whenv.fleet.settings import FleetSettings
 from whenv.simulation.families import FLEET_FAMILIES, Family
-from whenv.simulation.fleet_settings import FleetSettings
-from whenv.simulation.settings import Settings, family_of
 
 
 def family_of_id(env_id: str) -> Family:

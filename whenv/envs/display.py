@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import gymnasium as gym
 
-from whenv.errors import WhenvError, unknown_name
-from whenv.render.fleet.text import fleet_as_text
+from whenv.chains.simulation import Simulation
+from whenv.core.cells import CORRIDOR, EMPTY, WALL
+from whenv.core.errors import WhenvError, unknown_name
+from whenv.fleet.render.text import fleet_as_text
 from whenv.render.scene import Label, Look
-from whenv.rules.tables import CORRIDOR, EMPTY, WALL
 from whenv.simulation.families import FAMILIES, FLEET_FAMILIES, Family
-from whenv.simulation.simulation import Simulation
 
 if TYPE_CHECKING:
     from whenv.render.viewer import Viewer

@@ -7,10 +7,10 @@ from typing import Any
 
 import gymnasium as gym
 
+from whenv.chains.settings import FLEET_ARGUMENTS, Settings
+from whenv.core.errors import WhenvError
 from whenv.envs.display import METADATA
 from whenv.envs.spec import for_json
-from whenv.errors import WhenvError
-from whenv.simulation.settings import FLEET_ARGUMENTS, Settings
 
 _BY_LANE = (
     *("instance", "served", "np_random", "np_random_seed", "last_chain", "last_moves"),

@@ -6,14 +6,14 @@ import gymnasium as gym
 import numpy as np
 from gymnasium.error import ResetNeeded
 
+from whenv.chains.settings import Settings
+from whenv.chains.simulation import Simulation
+from whenv.core.errors import WhenvError
+from whenv.core.types import Array, Cell, Observation
 from whenv.envs.actions import make_actions
 from whenv.envs.display import METADATA, Display
 from whenv.envs.spec import HasSpec
-from whenv.errors import WhenvError
-from whenv.instances import Instance
-from whenv.simulation.settings import Settings
-from whenv.simulation.simulation import Simulation
-from whenv.types import Array, Cell, Observation
+from whenv.grid.instances import Instance
 from whenv.views import make_view, view_bytes
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from gymnasium.envs.registration import EnvSpec
 
-from whenv.simulation.plain import to_plain
-from whenv.simulation.settings import Settings
+from whenv.chains.settings import Settings
+from whenv.grid.plain import to_plain
 
 
 class HasSpec:

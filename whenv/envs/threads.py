@@ -6,8 +6,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from whenv.rules.tables import Tables
-from whenv.simulation.simulation import Simulation
+from whenv.chains.rules.tables import Tables
+from whenv.chains.simulation import Simulation
 
 Job = Callable[[Tables, int, int], None]
 """Called with the floor's tables, a first lane, and the lane after the last."""

@@ -10,22 +10,22 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.random import Generator
 
+from whenv.chains.rules import play
+from whenv.chains.settings import Settings
+from whenv.chains.simulation import Episode, Simulation
+from whenv.core.cells import NONE
+from whenv.core.errors import WhenvError, checked_seed, unknown_name, whole_number
+from whenv.core.limits import MAX_LANES
+from whenv.core.pickling import OwnsArrays
+from whenv.core.recycler import Recycler
+from whenv.core.types import Array, Cell, Observation
 from whenv.envs.actions import make_actions
 from whenv.envs.display import METADATA, Display
 from whenv.envs.lanes import Lanes
 from whenv.envs.spec import HasSpec
 from whenv.envs.threads import Threads
-from whenv.errors import WhenvError, checked_seed, unknown_name, whole_number
-from whenv.instances import Instance
-from whenv.limits import MAX_LANES
-from whenv.pickling import OwnsArrays
-from whenv.rules import play
-from whenv.rules.tables import NONE
-from whenv.simulation.settings import Settings
-from whenv.simulation.simulation import Episode, Simulation
-from whenv.types import Array, Cell, Observation
+from whenv.grid.instances import Instance
 from whenv.views import make_view, view_bytes
-from whenv.views.recycler import Recycler
 
 INFO_KEYS = ("cost", "served", "illegal", "cost_per_request", "illegal_actions")
 """The numbers in every `info`. It also has `action_mask`."""

@@ -4,10 +4,10 @@ from typing import Any, get_args
 
 import numpy as np
 
-from whenv.errors import WhenvError, unknown_name, whole_number
+from whenv.core.errors import WhenvError, unknown_name, whole_number
+from whenv.core.limits import MAX_SIDE
+from whenv.core.types import Cell, Kind, Motion
 from whenv.floors.maps import check_size
-from whenv.limits import MAX_SIDE
-from whenv.types import Cell, Kind, Motion
 
 
 def check_names(kind: str, motion: str) -> None:

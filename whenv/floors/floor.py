@@ -10,17 +10,18 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from whenv.errors import WhenvError, whole_number
+from whenv.chains.checks import checked_chain
+from whenv.chains.corridors import no_corridors, survey
+from whenv.chains.rules.links import chain_cost, exchange_costs
+from whenv.chains.rules.tables import Corridors, Tables, new_routes
+from whenv.core.cells import EMPTY, NONE
+from whenv.core.errors import WhenvError, whole_number
+from whenv.core.limits import MAX_ACCESS_POINTS, MAX_SIDE
+from whenv.core.pickling import OwnsArrays
+from whenv.core.types import Array, Cell, Kind, Motion
 from whenv.floors import layouts
 from whenv.floors.arguments import access_points, check_names, checked_cells, checked_size
-from whenv.floors.chains import checked_chain
-from whenv.floors.corridors import no_corridors, survey
 from whenv.floors.maps import check_size, read_map, write_map
-from whenv.limits import MAX_ACCESS_POINTS, MAX_SIDE
-from whenv.pickling import OwnsArrays
-from whenv.rules.links import chain_cost, exchange_costs
-from whenv.rules.tables import EMPTY, NONE, Corridors, Tables, new_routes
-from whenv.types import Array, Cell, Kind, Motion
 
 DEFAULT_SIZES: dict[tuple[Kind, Motion], tuple[int, int]] = {
     ("attic", "swap"): (11, 11),

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from whenv.rules.tables import CORRIDOR, EMPTY
-from whenv.types import Array, Cell, Kind, Motion
+from whenv.core.cells import CORRIDOR, EMPTY
+from whenv.core.types import Array, Cell, Kind, Motion
 
 
 def paper_ground(kind: Kind, motion: Motion, width: int, height: int, access: list[Cell]) -> Array:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from whenv.errors import WhenvError
-from whenv.limits import MAX_CELLS, MAX_SIDE
+from whenv.core.errors import WhenvError
+from whenv.core.limits import MAX_CELLS, MAX_SIDE
 
 _MEANINGS = {"o": "slot", "A": "access point", ".": "corridor", "#": "wall"}
 

@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
-from whenv.errors import MissingFileError, WhenvError, checked_path
+from whenv.core.cells import CORRIDOR, EMPTY, WALL
+from whenv.core.errors import MissingFileError, WhenvError, checked_path
+from whenv.core.limits import MAX_CELLS, MAX_SIDE
+from whenv.core.types import Array, Cell
 from whenv.floors.map_formats import OWN, split_cells
-from whenv.limits import MAX_CELLS, MAX_SIDE
-from whenv.rules.tables import CORRIDOR, EMPTY, WALL
-from whenv.types import Array, Cell
 
 _GROUND = {"o": EMPTY, "A": EMPTY, ".": CORRIDOR, "#": WALL}
 _MAX_BYTES = 16 * MAX_CELLS  # Room for wide encodings, line ends and indentation.

@@ -8,8 +8,8 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from whenv.rules.tables import CORRIDOR, EMPTY, WALL
-from whenv.types import Array, Cell
+from whenv.core.cells import CORRIDOR, EMPTY, WALL
+from whenv.core.types import Array, Cell
 
 _GROUND = {EMPTY: ("slot", "#9ECAE1"), CORRIDOR: ("corridor", "#EEEEEE"), WALL: ("wall", "#444444")}
 _INCHES, _DPI = 4.5, 100

@@ -10,7 +10,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, Never
 
-from whenv.errors import given_arguments
+from whenv.core.errors import given_arguments
 from whenv.logs.log import OrderLog
 from whenv.logs.options import Options
 

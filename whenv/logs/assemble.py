@@ -6,7 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
+from whenv.core.types import Array
 from whenv.logs import cells
 from whenv.logs.cells import CellError, Texts, is_empty, matches, shown
 from whenv.logs.conditions import unmet_values
@@ -17,7 +18,6 @@ from whenv.logs.sample import CLOCK, DATE
 from whenv.logs.table import FILTERED, Table
 from whenv.logs.times import AS_GIVEN, NUMBERS, SORTED, playing_order
 from whenv.logs.unused import kinds_note
-from whenv.types import Array
 
 _TOTAL = r"(?i)^((grand|sub) ?)?(totals?|sum|summe|gesamt):?$"
 _NO_TIME = cells.NO_VALUE + r"|^(0000-00-00|0001-01-01|00[./]00[./]0000|00000000)"

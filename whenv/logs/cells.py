@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 
 Texts = Any
 """An Arrow array of strings without nulls. An empty cell is an empty string."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 from whenv.logs.cells import listed, shown
 from whenv.logs.names import candidates, is_usual, key, named, spelled
 from whenv.logs.options import ROLES, Options, option

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow.compute as pc
 
+from whenv.core.types import Array
 from whenv.logs import cells
 from whenv.logs.cells import PADDING, Texts, listed, shown
 from whenv.logs.columns import find
 from whenv.logs.options import Options, option
-from whenv.types import Array
 
 
 @dataclass

@@ -9,8 +9,8 @@ from functools import partial
 from itertools import chain, takewhile
 from typing import Any, BinaryIO
 
-from whenv.errors import WhenvError
-from whenv.limits import MAX_ROW_CELLS, MAX_ROW_CHARACTERS
+from whenv.core.errors import WhenvError
+from whenv.core.limits import MAX_ROW_CELLS, MAX_ROW_CHARACTERS
 from whenv.logs import bulk, json_text
 from whenv.logs.cells import matches, shown
 from whenv.logs.encoding import Encoding, detect_encoding

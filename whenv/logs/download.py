@@ -9,8 +9,8 @@ import time
 import urllib.error
 import urllib.request
 
-from whenv.errors import printable
-from whenv.progress import progress
+from whenv.core.errors import printable
+from whenv.core.progress import progress
 
 MAX_BYTES = 64 * 2**20
 SILENT_SECONDS, TOTAL_SECONDS = 20.0, 900.0

@@ -12,8 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO, BinaryIO, NamedTuple, cast
 
-from whenv.errors import MissingFileError, WhenvError, printable
-from whenv.limits import MAX_ZIP_FILES
+from whenv.core.errors import MissingFileError, WhenvError, printable
+from whenv.core.limits import MAX_ZIP_FILES
 from whenv.logs.cells import natural_key
 from whenv.logs.table import check_bytes, check_rows
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, filterfalse, islice
 from typing import Any
 
-from whenv.errors import WhenvError
-from whenv.limits import MAX_ROW_CHARACTERS
+from whenv.core.errors import WhenvError
+from whenv.core.limits import MAX_ROW_CHARACTERS
 from whenv.logs import bulk, records
 from whenv.logs.cells import shown
 from whenv.logs.options import Options

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 from whenv.logs.cells import PADDING, cell_text, listed, shown
 from whenv.logs.names import header_score, is_number, names_the_item
 from whenv.logs.options import Options, option

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Self
 
-from whenv.errors import WhenvError, printable, unknown_name, whole_number
+from whenv.core.errors import WhenvError, printable, unknown_name, whole_number
 
 ROLES = ("item", "order", "time", "quantity", "station")
 LAYOUTS = ("table", "items", "baskets")

@@ -5,11 +5,11 @@ import unicodedata
 
 import numpy as np
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
+from whenv.core.types import Array
 from whenv.logs import cells
 from whenv.logs.cells import CellError, Texts, matches, shown
 from whenv.logs.options import NONE, option
-from whenv.types import Array
 
 # Only the sign matters, so 1,234 and 1.234 need no telling apart.
 _QUANTITY = re.compile(

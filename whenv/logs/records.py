@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 from whenv.logs.cells import Texts, cell_text, from_arrow, from_values, listed
 from whenv.logs.columns import choose
 from whenv.logs.layout import lists_are_table

@@ -13,8 +13,8 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from whenv.errors import CannotWriteError, WhenvError, checked_path
-from whenv.files import write_atomically
+from whenv.core.errors import CannotWriteError, WhenvError, checked_path
+from whenv.core.files import write_atomically
 from whenv.logs import read_log
 from whenv.logs.log import OrderLog
 

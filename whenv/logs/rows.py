@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 from whenv.logs import layout
 from whenv.logs.cells import PADDING, Texts, from_strings, is_empty, shown
 from whenv.logs.layout import Row, filled

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, filterfalse, islice, pairwise
 from typing import Any
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 from whenv.logs.cells import NO_VALUE, PADDING, cell_text
 
 SAMPLE = 1000

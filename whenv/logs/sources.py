@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Set
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from whenv.errors import WhenvError, checked_path
+from whenv.core.errors import WhenvError, checked_path
 from whenv.logs.cells import listed
 from whenv.logs.delimited import read_text
 from whenv.logs.files import OLD_WORKBOOK, PARQUET, ZIP, find_files, first_bytes

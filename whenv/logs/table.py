@@ -10,8 +10,9 @@ from typing import Any, Self, TypeVar
 import numpy as np
 import pyarrow as pa
 
-from whenv.errors import WhenvError
-from whenv.limits import MAX_LOG_BYTES, MAX_REQUESTS, MAX_ROW_CELLS, MAX_ROW_CHARACTERS
+from whenv.core.errors import WhenvError
+from whenv.core.limits import MAX_LOG_BYTES, MAX_REQUESTS, MAX_ROW_CELLS, MAX_ROW_CHARACTERS
+from whenv.core.types import Array
 from whenv.logs import cells
 from whenv.logs.cells import Texts
 from whenv.logs.columns import Places, choose
@@ -19,7 +20,6 @@ from whenv.logs.conditions import Condition, conditions_of
 from whenv.logs.options import Options
 from whenv.logs.sample import Sample
 from whenv.logs.unused import MAX_KINDS, kind_columns, overlooked
-from whenv.types import Array
 
 Thing = TypeVar("Thing")
 

@@ -16,10 +16,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from dateutil import parser
 
+from whenv.core.types import Array
 from whenv.logs.cells import TEXT, CellError, Texts, distinct, listed, matches
 from whenv.logs.options import DATE_ORDERS, NONE, Options, option
 from whenv.logs.zones import UNKNOWN, as_zone, split_zone
-from whenv.types import Array
 
 Readings = dict[str, Array]
 """Each way to read a column, by its description: one number a cell, which sorts as time does."""

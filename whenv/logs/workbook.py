@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from whenv.errors import WhenvError, unknown_name
+from whenv.core.errors import WhenvError, unknown_name
 from whenv.logs.cells import cell_text, listed
 from whenv.logs.layout import Row, filled, find_header, first_rows
 from whenv.logs.options import Options, option

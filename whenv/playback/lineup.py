@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import gymnasium as gym
 
-from whenv.envs.registry import ALL_IDS, full_id
-from whenv.errors import WhenvError, whole_number
-from whenv.playback.fleet_race import FleetPlayer, FleetRace
+from whenv.core.errors import WhenvError, whole_number
+from whenv.core.progress import progress
+from whenv.core.registry import ALL_IDS, full_id
+from whenv.fleet.playback import FleetPlayer, FleetRace
 from whenv.playback.race import PolicyPlayer, Race
 from whenv.policies.make import build_policy, notes_of
 from whenv.policies.specs import find_factory
-from whenv.progress import progress
 from whenv.render.scene import FASTEST, SLOWEST
 from whenv.simulation.families import FAMILIES, FLEET_FAMILIES, Family
 from whenv.workloads import Workload

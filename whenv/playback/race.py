@@ -7,11 +7,11 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from whenv.render.motion import announce, step_clips
+from whenv.chains.render.motion import announce, step_clips
+from whenv.chains.render.snapshot import Snapshot
+from whenv.chains.simulation import Simulation
 from whenv.render.reel import Reel
 from whenv.render.scene import Label, still
-from whenv.render.snapshot import Snapshot
-from whenv.simulation.simulation import Simulation
 
 
 class Player(ABC):

@@ -9,8 +9,8 @@ from pathlib import Path
 import imageio_ffmpeg  # type: ignore[import-untyped]
 import pygame
 
-from whenv.errors import WhenvError
-from whenv.files import replacing
+from whenv.core.errors import WhenvError
+from whenv.core.files import replacing
 from whenv.playback.race import Race
 from whenv.render.painter import Painter
 from whenv.render.scene import Look

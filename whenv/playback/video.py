@@ -10,15 +10,15 @@ from pathlib import Path
 
 from whenv.benchmark.cases import env_arguments_in
 from whenv.benchmark.labels import Policies, labelled, name_of, named
-from whenv.errors import WhenvError, checked_path, whole_number
-from whenv.files import write_atomically
+from whenv.core.errors import WhenvError, checked_path, whole_number
+from whenv.core.files import write_atomically
+from whenv.core.limits import MAX_REQUESTS
+from whenv.core.progress import progress
+from whenv.core.types import Cell
 from whenv.floors.floor import Floor
-from whenv.limits import MAX_REQUESTS
 from whenv.playback.lineup import Lineup, check_skip, checked_speed, skip_ahead
 from whenv.playback.race import PolicyPlayer
-from whenv.progress import progress
 from whenv.render.scene import Look
-from whenv.types import Cell
 from whenv.workloads import Replay
 from whenv.workloads.specs import WorkloadSpec, as_workload
 

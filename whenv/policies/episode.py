@@ -5,13 +5,13 @@ from typing import cast
 
 import numpy as np
 
+from whenv.chains.policies.adapters import LinkAdapter
+from whenv.core.cells import NONE
+from whenv.core.types import Array
 from whenv.envs.single import SingleEnv
-from whenv.policies.adapters import LinkAdapter
-from whenv.policies.dispatching import CompiledDispatcher
+from whenv.fleet.policies.dispatching import CompiledDispatcher
 from whenv.policies.protocols import Policy
-from whenv.rules.tables import NONE
 from whenv.simulation.families import DISPATCH, FLEET_FAMILIES
-from whenv.types import Array
 
 _STRETCH = 4096  # Requests in one compiled call, which Ctrl-C has to wait for.
 

@@ -7,15 +7,15 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from whenv.envs.fleet import FleetEnv, FleetVectorEnv
+from whenv.chains.settings import Settings
+from whenv.core.errors import WhenvError, unknown_name
+from whenv.core.types import Array, Observation
 from whenv.envs.single import SingleEnv, WarehouseEnv
 from whenv.envs.vector import NativeVectorEnv, WarehouseVectorEnv
-from whenv.errors import WhenvError, unknown_name
+from whenv.fleet.env import FleetEnv, FleetVectorEnv
+from whenv.fleet.settings import ALL_VIEWS
 from whenv.policies.unwrap import ask, lanes_of, present, settings_of
 from whenv.simulation.families import CHAINS, DISPATCH, FLEET_FAMILIES
-from whenv.simulation.fleet_settings import ALL_VIEWS
-from whenv.simulation.settings import Settings
-from whenv.types import Array, Observation
 
 
 def settings_for(reader: Any, settings: Settings) -> Settings | None:

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from whenv.errors import WhenvError, checked_seed
-from whenv.policies.adapters import ADAPTERS
-from whenv.policies.driving import Driving
+from whenv.chains.policies.adapters import ADAPTERS
+from whenv.chains.settings import Settings
+from whenv.core.errors import WhenvError, checked_seed
+from whenv.fleet.policies.driving import Driving
 from whenv.policies.lens import Lens, Replica, settings_for
 from whenv.policies.predicting import Drafting, Predicting, Translating
 from whenv.policies.protocols import Factory, Planner, Policy
 from whenv.policies.specs import FLEET_BUILT_IN, Ready, as_model, find_factory
 from whenv.policies.unwrap import lanes_of, settings_of
 from whenv.simulation.families import CHAINS, FLEET_FAMILIES
-from whenv.simulation.settings import Settings
 
 Spec = str | os.PathLike[str] | Factory | Policy | Planner
 

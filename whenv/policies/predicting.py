@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from whenv.errors import WhenvError
-from whenv.policies.dispatching import to_fleet_rows
+from whenv.chains.views.rows import to_rows
+from whenv.core.errors import WhenvError
+from whenv.core.types import Array, Observation
+from whenv.fleet.policies.dispatching import to_fleet_rows
 from whenv.policies.lens import Lens, Replica
-from whenv.policies.rows import to_rows
 from whenv.simulation.families import DISPATCH
-from whenv.types import Array, Observation
 
 
 class Predicting:

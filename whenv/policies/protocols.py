@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, runtime_checkable
 
-from whenv.types import Array, Cell
+from whenv.core.types import Array, Cell
 
 
 @runtime_checkable

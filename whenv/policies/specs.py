@@ -9,20 +9,20 @@ import sys
 from pathlib import Path
 from typing import Any, cast
 
-from whenv.errors import MissingFileError, WhenvError, checked_path, is_bare_name, unknown_name
+from whenv.core.errors import MissingFileError, WhenvError, checked_path, is_bare_name, unknown_name
 from whenv.policies.protocols import Factory
 from whenv.simulation.families import CHAINS, FLEET_FAMILIES, Family
 
 BUILT_IN = {
-    "block-lru": "whenv_baselines.block_lru:block_lru",
-    "block-lru-a": "whenv_baselines.block_lru:BlockLruA",
-    "block-lru-w": "whenv_baselines.block_lru:BlockLruW",
-    "random": "whenv_baselines.simple:Random",
-    "direct": "whenv_baselines.simple:Direct",
-    "nearest": "whenv_baselines.simple:Nearest",
-    "recency": "whenv_baselines.ranked:Recency",
-    "frequency": "whenv_baselines.ranked:Frequency",
-    "clairvoyant": "whenv_baselines.clairvoyant:Clairvoyant",
+    "block-lru": "whenv_baselines.chains.block_lru:block_lru",
+    "block-lru-a": "whenv_baselines.chains.block_lru:BlockLruA",
+    "block-lru-w": "whenv_baselines.chains.block_lru:BlockLruW",
+    "random": "whenv_baselines.chains.simple:Random",
+    "direct": "whenv_baselines.chains.simple:Direct",
+    "nearest": "whenv_baselines.chains.simple:Nearest",
+    "recency": "whenv_baselines.chains.ranked:Recency",
+    "frequency": "whenv_baselines.chains.ranked:Frequency",
+    "clairvoyant": "whenv_baselines.chains.clairvoyant:Clairvoyant",
     "agent": "whenv_agents.evolution.agent:EvolvedAgent",
     "ppo": "whenv_agents.ppo.agent:PpoAgent",
 }

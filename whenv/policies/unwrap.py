@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from whenv.chains.settings import Settings
+from whenv.core.errors import WhenvError
+from whenv.core.types import Array, Observation
 from whenv.envs.single import SingleEnv
 from whenv.envs.vector import NativeVectorEnv
-from whenv.errors import WhenvError
-from whenv.simulation.settings import Settings
-from whenv.types import Array, Observation
 
 
 def ask(env: Any, name: str) -> list[Any]:

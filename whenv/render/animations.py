@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from whenv.render import motion
-from whenv.render.fleet import motion as fleet_motion
-from whenv.render.fleet.snapshot import FleetSnapshot
+from whenv.chains.render import motion
+from whenv.chains.render.snapshot import Snapshot
+from whenv.fleet.render import motion as fleet_motion
+from whenv.fleet.render.snapshot import FleetSnapshot
 from whenv.render.reel import Clip
 from whenv.render.scene import Scene, still
-from whenv.render.snapshot import Snapshot
 from whenv.simulation.families import FAMILIES, FLEET_FAMILIES, Family
 
 AnyScene = Scene | fleet_motion.FleetScene

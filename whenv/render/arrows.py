@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pygame
 
+from whenv.core.types import Array
 from whenv.render import theme
 from whenv.render.theme import Colour
-from whenv.types import Array
 
 _STOPS = np.linspace(0, 1, 12)
 

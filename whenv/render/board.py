@@ -8,13 +8,13 @@ from typing import Any, Generic
 import numpy as np
 import pygame
 
+from whenv.core.cells import CORRIDOR, EMPTY, NONE, WALL
+from whenv.core.types import Array
 from whenv.floors.floor import Floor
 from whenv.render import sprites, theme
 from whenv.render.reel import Shown
 from whenv.render.scene import places
 from whenv.render.text import put, text
-from whenv.rules.tables import CORRIDOR, EMPTY, NONE, WALL
-from whenv.types import Array
 
 SMALLEST_TILE = 6  # Below this many pixels, a cell is a plain patch of colour.
 _LARGEST_TILE = 160

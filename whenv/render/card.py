@@ -2,12 +2,12 @@
 
 import pygame
 
+from whenv.chains.settings import Settings
 from whenv.render import theme
 from whenv.render.animations import AnyScene
 from whenv.render.scene import Label
 from whenv.render.styles import STYLES
 from whenv.render.text import put, text
-from whenv.simulation.settings import Settings
 
 # In units, which are pixels at the natural size.
 _PAD, _HEAD, _FOOT = 18, 82, 46

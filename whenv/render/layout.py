@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import pygame
 
+from whenv.chains.settings import Settings
 from whenv.floors.floor import Floor
 from whenv.render import card, legend
 from whenv.render.board import cell_size
 from whenv.render.styles import STYLES
-from whenv.simulation.settings import Settings
 
 Size = tuple[int, int]
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 import pygame
 
+from whenv.core.cells import CORRIDOR, EMPTY, WALL
+from whenv.core.types import Array
 from whenv.floors.floor import Floor
 from whenv.render import sprites, theme
 from whenv.render.arrows import arrow_along
 from whenv.render.text import put, text
-from whenv.rules.tables import CORRIDOR, EMPTY, WALL
-from whenv.types import Array
 
 # In units, which are pixels at the natural size.
 ROW = 26

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pygame
 
+from whenv.chains.settings import Settings
+from whenv.core.types import Array
 from whenv.render import layout, legend, theme
 from whenv.render.animations import AnyScene
 from whenv.render.card import Card
@@ -12,8 +14,6 @@ from whenv.render.layout import Size
 from whenv.render.scene import Label
 from whenv.render.styles import STYLES
 from whenv.render.text import put, text
-from whenv.simulation.settings import Settings
-from whenv.types import Array
 
 
 class Painter:

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from whenv.chains.render.snapshot import Snapshot
+from whenv.core.cells import NONE
+from whenv.core.types import Array
 from whenv.floors.floor import Floor
-from whenv.render.snapshot import Snapshot
-from whenv.rules.tables import NONE
-from whenv.types import Array
 
 SLOWEST, FASTEST = 1 / 8, 1024
 """The range of `Look.speed`."""

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import pygame
 
+from whenv.core.cells import CORRIDOR, EMPTY
 from whenv.render import theme
 from whenv.render.theme import Colour
-from whenv.rules.tables import CORRIDOR, EMPTY
 
 FINE = 4  # Sprites are drawn this much larger and shrunk, which smooths their edges.
 _SMALLEST_ID = 9

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import pygame
 
+from whenv.chains.render.board import ChainBoard
+from whenv.core.types import Motion
+from whenv.fleet.render.board import FleetBoard
+from whenv.fleet.render.sprites import fleet_entries
 from whenv.floors.floor import Floor
 from whenv.render import legend, theme
 from whenv.render.board import Board
-from whenv.render.chain_board import ChainBoard
-from whenv.render.fleet.board import FleetBoard
-from whenv.render.fleet.sprites import fleet_entries
 from whenv.simulation.families import CHAINS, DISPATCH, DRIVING, MOVES, Family
-from whenv.types import Motion
 
 
 class Style(NamedTuple):

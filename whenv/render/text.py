@@ -5,7 +5,7 @@ from importlib.metadata import distribution
 
 import pygame
 
-from whenv.errors import printable
+from whenv.core.errors import printable
 from whenv.render.theme import Colour
 
 _LONGEST = 200

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from whenv.types import Array
+from whenv.core.types import Array
 
 Colour = tuple[int, int, int]
 

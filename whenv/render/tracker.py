@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from whenv.chains.simulation import Simulation
 from whenv.render.animations import ANIMATIONS
 from whenv.render.reel import Reel
 from whenv.render.scene import Label
 from whenv.render.window import Window
-from whenv.simulation.simulation import Simulation
 
 
 class Tracker:

@@ -4,15 +4,15 @@ import logging
 from collections.abc import Sequence
 from functools import cached_property
 
-from whenv.errors import WhenvError
-from whenv.limits import MAX_STATE_BYTES
+from whenv.chains.simulation import Simulation
+from whenv.core.errors import WhenvError
+from whenv.core.limits import MAX_STATE_BYTES
+from whenv.core.types import Array
 from whenv.render.animations import ANIMATIONS
 from whenv.render.painter import Painter, as_array
 from whenv.render.scene import Label, Look
 from whenv.render.tracker import Tracker
 from whenv.render.window import NoDisplayError, Window, playback_hint
-from whenv.simulation.simulation import Simulation
-from whenv.types import Array
 
 _LANES_IN_WINDOW = 4
 

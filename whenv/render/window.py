@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import pygame
 
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 from whenv.render.animations import AnyScene
 from whenv.render.painter import Painter
 from whenv.render.scene import FASTEST, SLOWEST, Label, Look

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable
 
-from whenv.errors import printable
+from whenv.core.errors import printable
 from whenv.reports.tables import Table
 
 _NARROWEST_NAMES, _USUAL_NAMES = 14, 22

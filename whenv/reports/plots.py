@@ -15,7 +15,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from whenv.envs.registry import short_name
+from whenv.core.registry import short_name
 from whenv.reports.rows import REFERENCE, Row, Score, by_case, label, unit
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Markers do the same in print.

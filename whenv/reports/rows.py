@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NotRequired, TypedDict
 
-from whenv.envs.registry import FLEET_IDS, short_name
+from whenv.core.registry import FLEET_IDS, short_name
 
 REFERENCE, FLEET_REFERENCE = "block-lru", "nearest"
 TICKS_AN_HOUR = 5400

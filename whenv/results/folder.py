@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from whenv.errors import MissingFileError, WhenvError, checked_path
-from whenv.files import append, locked, write_atomically
+from whenv.core.errors import MissingFileError, WhenvError, checked_path
+from whenv.core.files import append, locked, write_atomically
 from whenv.results.records import Key, Record
 from whenv.results.results import FORMAT, PLOTS, Results
 

@@ -6,11 +6,11 @@ import json
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypedDict
 
-from whenv.errors import WhenvError, unknown_name
+from whenv.chains.settings import FLEET_ARGUMENTS
+from whenv.core.errors import WhenvError, unknown_name
 from whenv.reports import formats
 from whenv.reports.rows import Row, Score, reference_name, runs_of, suite_title
 from whenv.reports.tables import Table, case_tables, score_table
-from whenv.simulation.settings import FLEET_ARGUMENTS
 
 if TYPE_CHECKING:
     import pandas as pd

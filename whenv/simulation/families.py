@@ -7,12 +7,13 @@ the actions and the renderer do, it keeps a table of its own parts with the fami
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
+from whenv.chains.rules.links import slide_plan
+from whenv.chains.rules.play import CHAIN_RULES, MOVE_RULES
+from whenv.chains.rules.tables import Tables
+from whenv.core.cells import CORRIDOR, EMPTY
+from whenv.core.types import Array
+from whenv.fleet.rules.play import DISPATCH_RULES, DRIVING_RULES
 from whenv.floors.floor import Floor
-from whenv.rules.fleet.play import DISPATCH_RULES, DRIVING_RULES
-from whenv.rules.links import slide_plan
-from whenv.rules.play import CHAIN_RULES, MOVE_RULES
-from whenv.rules.tables import CORRIDOR, EMPTY, Tables
-from whenv.types import Array
 
 
 class Family:
@@ -23,7 +24,7 @@ class Family:
     training_view: ClassVar[str]
     """The view in which stock learners do best."""
     rules: ClassVar[Any]
-    """The `Rules` of `whenv.rules.play`, or of `whenv.rules.fleet.play`."""
+    """The `Rules` of `whenv.chains.rules.play`, or of `whenv.fleet.rules.play`."""
 
     def __repr__(self) -> str:
         return self.name

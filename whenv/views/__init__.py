@@ -1,16 +1,16 @@
 """Views: the ways in which a learner can see the state."""
 
+from whenv.chains.settings import Settings
+from whenv.chains.simulation import Simulation
+from whenv.chains.views.longlist import Longlist
+from whenv.chains.views.planes import Planes
+from whenv.chains.views.shortlist import Shortlist
+from whenv.chains.views.state import StateView
+from whenv.core.view import View
+from whenv.fleet.views.local import Local
+from whenv.fleet.views.shortlist import FleetShortlist
+from whenv.fleet.views.state import FleetState
 from whenv.simulation.families import FLEET_FAMILIES
-from whenv.simulation.settings import Settings
-from whenv.simulation.simulation import Simulation
-from whenv.views.fleet.local import Local
-from whenv.views.fleet.shortlist import FleetShortlist
-from whenv.views.fleet.state import FleetState
-from whenv.views.longlist import Longlist
-from whenv.views.planes import Planes
-from whenv.views.shortlist import Shortlist
-from whenv.views.state import StateView
-from whenv.views.view import View
 
 _VIEWS: dict[str, type[View]] = {
     "state": StateView,

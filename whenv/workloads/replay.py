@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.random import Generator
 
-from whenv.errors import WhenvError, printable
+from whenv.core.errors import WhenvError, printable
+from whenv.core.types import Array
 from whenv.logs import OrderLog
-from whenv.types import Array
 from whenv.workloads.synthetic import anywhere
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from whenv.errors import WhenvError, is_bare_name, unknown_name
+from whenv.core.errors import WhenvError, is_bare_name, unknown_name
+from whenv.core.types import Array
 from whenv.logs import OrderLog, read_log
 from whenv.logs.retail import RETAIL, retail_log
-from whenv.types import Array
 from whenv.workloads.replay import Replay
 from whenv.workloads.synthetic import Baskets, Drift, Phases, Scan, Uniform, Zipf
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from whenv.errors import WhenvError, whole_number
-from whenv.jit import kernel
-from whenv.limits import MAX_CELLS
-from whenv.types import Array
+from whenv.core.errors import WhenvError, whole_number
+from whenv.core.jit import kernel
+from whenv.core.limits import MAX_CELLS
+from whenv.core.types import Array
 
 
 @dataclass(frozen=True)

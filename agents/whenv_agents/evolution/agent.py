@@ -4,18 +4,18 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from whenv.jit import inlined
-from whenv.policies.compiled import CompiledPlanner, Search
-from whenv.rules.state import State
-from whenv.rules.tables import Tables
-from whenv.simulation.settings import Settings
-from whenv.types import Array
+from whenv.chains.policies.compiled import CompiledPlanner, Search
+from whenv.chains.rules.state import State
+from whenv.chains.rules.tables import Tables
+from whenv.chains.settings import Settings
+from whenv.core.jit import inlined
+from whenv.core.types import Array
 from whenv_agents import checkpoints
 from whenv_agents.evolution.signals import Knowledge, new_knowledge, notice
 from whenv_agents.forecasts.horizons import WIDTHS
 from whenv_agents.mlp import Weights, shapes_of
-from whenv_baselines.valued.search import lightest_chain, new_valuation
-from whenv_baselines.valued.values import KINDS, PARAMETERS, kind_of
+from whenv_baselines.chains.valued.search import lightest_chain, new_valuation
+from whenv_baselines.chains.valued.values import KINDS, PARAMETERS, kind_of
 
 SHIPPED = Path(__file__).with_name("shipped")
 FORMAT = checkpoints.Format(3, shapes_of("forecaster", WIDTHS) | {"values": (KINDS, PARAMETERS)})

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from stable_baselines3.common.logger import Logger
 
-from whenv.types import Array
+from whenv.core.types import Array
 from whenv_agents.demand import Docked, Varied
 from whenv_agents.evolution.agent import EvolvedAgent
 from whenv_agents.forecasts.fitting import Fitting
@@ -15,8 +15,8 @@ from whenv_agents.forecasts.horizons import WIDTHS
 from whenv_agents.sb3.policies import dense
 from whenv_agents.sb3.threads import one_thread
 from whenv_agents.scenarios import Scenario
-from whenv_baselines.valued.evolution import Evolution
-from whenv_baselines.valued.values import plain_parameters
+from whenv_baselines.chains.valued.evolution import Evolution
+from whenv_baselines.chains.valued.values import plain_parameters
 
 _GENERATIONS = 4
 

@@ -4,17 +4,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from whenv.jit import inlined, inner, record
-from whenv.rules.state import HEAT_SCALES, State
-from whenv.rules.tables import NONE, Tables
-from whenv.simulation.settings import Settings
-from whenv.types import Array
+from whenv.chains.rules.state import State
+from whenv.chains.rules.tables import Tables
+from whenv.chains.settings import Settings
+from whenv.core.cells import NONE
+from whenv.core.jit import inlined, inner, record
+from whenv.core.types import Array
+from whenv.grid.heat import HEAT_SCALES
 from whenv_agents.forecasts.features import BOX_FEATURES, Memory, describe, new_memory, remember
 from whenv_agents.forecasts.horizons import soonness
 from whenv_agents.mlp import Layers, Weights, forward, layers_of
-from whenv_baselines.valued.docks import forget_docks, loyalty, note_request
-from whenv_baselines.valued.search import Valuation
-from whenv_baselines.valued.values import HOME_X, HOME_Y, LATER, LOYALTY, SOON, SOONER, STEADY
+from whenv_baselines.chains.valued.docks import forget_docks, loyalty, note_request
+from whenv_baselines.chains.valued.search import Valuation
+from whenv_baselines.chains.valued.values import (
+    HOME_X,
+    HOME_Y,
+    LATER,
+    LOYALTY,
+    SOON,
+    SOONER,
+    STEADY,
+)
 
 _COLUMNS = 32  # Boxes that are forecast anew for a request.
 _CALLED = 12  # At most so many of those are chosen for the company that they keep.

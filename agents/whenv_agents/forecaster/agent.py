@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from whenv.core.types import Array, Cell, Observation
 from whenv.policies.unwrap import settings_of
-from whenv.types import Array, Cell, Observation
 from whenv_agents import checkpoints
 from whenv_agents.forecaster.candidates import CANDIDATES, FEATURES, PRIOR, Candidates
 from whenv_agents.forecasts.horizons import WIDTHS

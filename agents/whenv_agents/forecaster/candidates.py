@@ -2,25 +2,26 @@
 
 A box's price rises with its soonness: one that is wanted soon must be fetched back from as far as
 it goes, and one that is not would have to make room anyway. The candidates are the lightest next
-links of the priced chains (`whenv_baselines.search`).
+links of the priced chains (`whenv_baselines.chains.search`).
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from whenv.jit import inlined, kernel
-from whenv.pickling import OwnsArrays
-from whenv.rules.links import fetch
-from whenv.rules.routes import l1
-from whenv.rules.tables import EMPTY, NONE, Tables
-from whenv.simulation.settings import Settings
-from whenv.types import Array, Observation
+from whenv.chains.rules.links import fetch
+from whenv.chains.rules.routes import l1
+from whenv.chains.rules.tables import Tables
+from whenv.chains.settings import Settings
+from whenv.core.cells import EMPTY, NONE
+from whenv.core.jit import inlined, kernel
+from whenv.core.pickling import OwnsArrays
+from whenv.core.types import Array, Observation
 from whenv_agents.forecaster.forecast import Forecast
 from whenv_agents.forecasts.horizons import HORIZONS
 from whenv_agents.mlp import Weights
-from whenv_baselines.search import LINK, Draft, Survey, best_links, new_survey, survey
-from whenv_baselines.tiles import Tiles, tiles_of
+from whenv_baselines.chains.search import LINK, Draft, Survey, best_links, new_survey, survey
+from whenv_baselines.chains.tiles import Tiles, tiles_of
 
 CANDIDATES = 12
 FEATURES = 12 + 2 * len(HORIZONS)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from whenv.jit import kernel
-from whenv.pickling import OwnsArrays
-from whenv.rules.tables import NONE
-from whenv.types import Array, Observation
+from whenv.core.cells import NONE
+from whenv.core.jit import kernel
+from whenv.core.pickling import OwnsArrays
+from whenv.core.types import Array, Observation
 from whenv_agents.forecasts.features import BOX_FEATURES, describe_all, new_memory, remember
 from whenv_agents.forecasts.horizons import soonness
 from whenv_agents.mlp import Mlp, Weights

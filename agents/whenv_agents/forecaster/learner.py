@@ -5,7 +5,7 @@ import torch
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.logger import Logger
 
-from whenv.types import Array
+from whenv.core.types import Array
 from whenv_agents.forecaster.link_env import LinkEnv
 from whenv_agents.forecaster.torch_modules import Networks, ScoringPolicy
 from whenv_agents.forecasts.fitting import Fitting

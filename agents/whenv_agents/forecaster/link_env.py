@@ -11,7 +11,7 @@ import numpy as np
 from gymnasium import spaces
 from numpy.random import Generator
 
-from whenv.types import Array, Observation
+from whenv.core.types import Array, Observation
 from whenv_agents.forecaster.candidates import CANDIDATES, FEATURES, Candidates
 from whenv_agents.mlp import Weights
 from whenv_agents.sb3.bare_env import BareVecEnv

@@ -9,15 +9,15 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from whenv.chains.rules.play import CHAIN_RULES, Terms
+from whenv.chains.rules.state import State
+from whenv.chains.rules.tables import Tables
+from whenv.chains.settings import Settings
+from whenv.chains.simulation import Simulation
+from whenv.core.jit import kernel
+from whenv.core.types import Array
 from whenv.floors.floor import Floor
-from whenv.instances import next_requests
-from whenv.jit import kernel
-from whenv.rules.play import CHAIN_RULES, Terms
-from whenv.rules.state import State
-from whenv.rules.tables import Tables
-from whenv.simulation.settings import Settings
-from whenv.simulation.simulation import Simulation
-from whenv.types import Array
+from whenv.grid.instances import next_requests
 from whenv_agents.forecasts.features import BOX_FEATURES, Memory, describe, new_memory, remember
 from whenv_agents.forecasts.horizons import soonness
 

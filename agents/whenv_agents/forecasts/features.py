@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from whenv.jit import inlined, kernel, record
-from whenv.rules.state import HEAT_SCALES
-from whenv.rules.tables import NONE
-from whenv.types import Array
+from whenv.core.cells import NONE
+from whenv.core.jit import inlined, kernel, record
+from whenv.core.types import Array
+from whenv.grid.heat import HEAT_SCALES
 
 OWN_FEATURES = 15
 BOX_FEATURES = 2 * OWN_FEATURES + 2

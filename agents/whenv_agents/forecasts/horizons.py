@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from whenv.types import Array
+from whenv.core.types import Array
 from whenv_agents.forecasts.features import BOX_FEATURES
 
 HORIZONS = (1 / 16, 1 / 4, 1.0, 3.0)

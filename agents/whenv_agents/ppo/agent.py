@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from whenv.errors import WhenvError
-from whenv.types import Array
-from whenv.views import longlist
-from whenv.views.fleet import shortlist
+from whenv.chains.views import longlist
+from whenv.core.errors import WhenvError
+from whenv.core.types import Array
+from whenv.fleet.views import shortlist
 from whenv_agents import checkpoints
 from whenv_agents.mlp import LAYERS, Weights, shapes_of
 

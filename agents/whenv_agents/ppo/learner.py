@@ -8,9 +8,9 @@ from numpy.random import Generator
 from stable_baselines3 import PPO
 from stable_baselines3.common.logger import Logger
 
-from whenv.envs.registry import FLEET_IDS
-from whenv.types import Array
-from whenv.views.longlist import FEATURES
+from whenv.chains.views.longlist import FEATURES
+from whenv.core.registry import FLEET_IDS
+from whenv.core.types import Array
 from whenv_agents.demand import Varied
 from whenv_agents.ppo.agent import WIDTHS, FleetPpoAgent, PpoAgent
 from whenv_agents.sb3.bare_env import BareVecEnv

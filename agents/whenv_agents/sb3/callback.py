@@ -11,7 +11,7 @@ from stable_baselines3.common.vec_env import VecMonitor
 
 from whenv import bench
 from whenv.benchmark.cases import ENV_ARGUMENTS
-from whenv.errors import WhenvError
+from whenv.core.errors import WhenvError
 from whenv.policies.unwrap import settings_of
 from whenv_agents.sb3.training_env import VecCenterReward, layers
 

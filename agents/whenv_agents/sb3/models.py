@@ -17,14 +17,14 @@ from stable_baselines3.common.policies import BasePolicy
 from stable_baselines3.common.save_util import load_from_zip_file
 from stable_baselines3.common.vec_env import VecNormalize
 
-from whenv.errors import WhenvError
+from whenv.chains.settings import Settings
+from whenv.core.errors import WhenvError
+from whenv.core.types import Array
+from whenv.fleet.rules.state import MOVES
+from whenv.fleet.views.local import WIDTH
 from whenv.policies.lens import Replica
 from whenv.policies.specs import STATISTICS, statistics_for
-from whenv.rules.fleet.state import MOVES
 from whenv.simulation.families import CHAINS, DISPATCH, DRIVING, FLEET_FAMILIES
-from whenv.simulation.settings import Settings
-from whenv.types import Array
-from whenv.views.fleet.local import WIDTH
 
 
 class Model:

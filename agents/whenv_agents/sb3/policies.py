@@ -8,9 +8,9 @@ from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor, nn
 
-from whenv.errors import WhenvError
-from whenv.views import longlist, planes, shortlist
-from whenv.views.fleet import shortlist as fleet
+from whenv.chains.views import longlist, planes, shortlist
+from whenv.core.errors import WhenvError
+from whenv.fleet.views import shortlist as fleet
 
 SHARPNESS = 3.0
 """Scores are multiplied by this, which saves the first part of training."""

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from whenv.errors import WhenvError
-from whenv.types import Array
+from whenv.core.errors import WhenvError
+from whenv.core.types import Array
 from whenv_agents.sb3.bare_env import BareVecEnv
 
 

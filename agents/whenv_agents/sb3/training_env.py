@@ -8,11 +8,11 @@ import numpy as np
 from stable_baselines3.common.vec_env import VecEnv, VecEnvWrapper, VecMonitor, VecNormalize
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvObs, VecEnvStepReturn
 
+from whenv.core.errors import WhenvError, given_arguments
+from whenv.core.registry import ALL_IDS, full_id
+from whenv.core.types import Cell
 from whenv.envs.by_id import family_of_id
-from whenv.envs.registry import ALL_IDS, full_id
-from whenv.errors import WhenvError, given_arguments
 from whenv.floors.floor import Floor
-from whenv.types import Cell
 from whenv.workloads.specs import WorkloadSpec
 from whenv.wrappers import SPAN, MeanReward, check_inner_wrappers, served_in
 from whenv_agents.sb3.vec_env import make_vec_env

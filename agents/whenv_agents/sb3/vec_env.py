@@ -10,12 +10,12 @@ from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvObs, VecEnvStepReturn
 
-from whenv.envs.fleet import FleetVectorEnv
-from whenv.envs.registry import ALL_IDS, FLEET_IDS, full_id
+from whenv.core.errors import WhenvError, given_arguments
+from whenv.core.registry import ALL_IDS, FLEET_IDS, full_id
+from whenv.core.types import Array, Cell
 from whenv.envs.vector import INFO_KEYS, NativeVectorEnv, WarehouseVectorEnv
-from whenv.errors import WhenvError, given_arguments
+from whenv.fleet.env import FleetVectorEnv
 from whenv.floors.floor import Floor
-from whenv.types import Array, Cell
 from whenv.workloads.specs import WorkloadSpec
 
 

@@ -4,7 +4,7 @@ import math
 import numbers
 from dataclasses import dataclass
 
-from whenv.errors import WhenvError, whole_number
+from whenv.core.errors import WhenvError, whole_number
 
 DEFAULT_MINUTES = 2
 

@@ -10,7 +10,7 @@ from stable_baselines3.common.logger import KVWriter
 from tensorboard.compat.proto.event_pb2 import Event
 from tensorboard.summary.writer.record_writer import RecordWriter
 
-from whenv.files import append, writing
+from whenv.core.files import append, writing
 
 
 class EventFile(KVWriter):

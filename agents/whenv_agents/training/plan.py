@@ -6,8 +6,8 @@ from typing import Any
 
 from whenv.benchmark.cases import ENV_ARGUMENTS, env_ids
 from whenv.benchmark.labels import listed, name_of, named
-from whenv.envs.registry import FLEET_IDS
-from whenv.errors import WhenvError, checked_path, unknown_argument, whole_number
+from whenv.core.errors import WhenvError, checked_path, unknown_argument, whole_number
+from whenv.core.registry import FLEET_IDS
 from whenv.floors.floor import Floor
 from whenv.workloads import Replay
 from whenv.workloads.replay import left_out_notes, reading_notes

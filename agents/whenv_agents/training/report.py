@@ -7,8 +7,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from whenv import bench
-from whenv.errors import WhenvError
-from whenv.files import replacing
+from whenv.core.errors import WhenvError
+from whenv.core.files import replacing
 from whenv_agents.scenarios import TRAINED_SHARE, part_of
 from whenv_agents.training.plan import Plan
 

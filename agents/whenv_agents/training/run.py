@@ -14,11 +14,11 @@ from rich.console import Console
 from stable_baselines3.common.logger import Logger
 
 from whenv.benchmark.cases import env_arguments_in
-from whenv.errors import WhenvError, checked_path, unknown_name
-from whenv.files import locked
+from whenv.core.errors import WhenvError, checked_path, unknown_name
+from whenv.core.files import locked
+from whenv.core.types import Array, Cell
 from whenv.floors.floor import Floor
 from whenv.policies.specs import is_built_in
-from whenv.types import Array, Cell
 from whenv.workloads.specs import WorkloadSpec
 from whenv_agents import checkpoints, methods
 from whenv_agents.checkpoints import Checkpoint

@@ -4,9 +4,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from whenv.jit import inlined, inner
-from whenv.policies.dispatching import Choice, CompiledDispatcher
-from whenv.rules.fleet.dispatch import (
+from whenv.core.cells import NONE
+from whenv.core.jit import inlined, inner
+from whenv.core.types import Array
+from whenv.fleet.policies.dispatching import Choice, CompiledDispatcher
+from whenv.fleet.rules.dispatch import (
     count_queues,
     free_slots,
     has_room,
@@ -14,9 +16,7 @@ from whenv.rules.fleet.dispatch import (
     nearest_goal,
     waiting_box,
 )
-from whenv.rules.fleet.state import State, Tables, scramble, travel
-from whenv.rules.tables import NONE
-from whenv.types import Array
+from whenv.fleet.rules.state import State, Tables, scramble, travel
 
 _RANDOM, _HOME, _NEAREST, _FREQUENCY, _CLAIRVOYANT = range(5)
 

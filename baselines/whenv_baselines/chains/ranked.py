@@ -1,0 +1,36 @@
+"""Priced policies that rank the boxes, and price them by rank."""
+
+from whenv.core.types import Array, Observation
+from whenv_baselines.chains.priced import PricedPolicy
+from whenv_baselines.chains.ranks import BY_AGE, BY_HEAT, Ranks, new_ranks, price_by_rank
+
+
+class Ranked(PricedPolicy):
+    """Its `prices` are a kernel, which the search calls by itself."""
+
+    _by: int
+    _extremes = (-0.6, 0.7)
+    """The prices of the coldest box and of the hottest. A cold box is worth moving out: it must
+    make room some day anyway."""
+    _consults = False
+
+    def prices(self, observation: Observation) -> Array:
+        reader, market = self._alone
+        price_by_rank(market.ranks, reader.read(observation), 0, market.prices[0])
+        prices: Array = market.prices[0].copy()
+        return prices
+
+    def _new_ranks(self, boxes: int, lanes: int) -> Ranks:
+        return new_ranks(self._by, self._extremes, boxes, lanes)
+
+
+class Recency(Ranked):
+    """The most recently requested box is the hottest."""
+
+    _by, _extremes = BY_AGE, (-0.6, 0.4)  # One recent request is weak evidence of another.
+
+
+class Frequency(Ranked):
+    """The box with the most heat, on the two longer time scales, is the hottest; ties go by age."""
+
+    _by = BY_HEAT

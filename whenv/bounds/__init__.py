@@ -1,6 +1,0 @@
-"""What no policy can beat: a proven lower bound, and the exact optimum on tiny floors."""
-
-from whenv.bounds.exact import optimum
-from whenv.bounds.lower import lower_bound
-
-__all__ = ["lower_bound", "optimum"]

@@ -1,0 +1,1 @@
+"""The paper's warehouse: requests come one at a time, and a chain of moves answers each."""

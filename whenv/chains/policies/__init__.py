@@ -1,0 +1,1 @@
+"""Playing planners, which answer a request with a whole chain."""

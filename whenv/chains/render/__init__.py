@@ -1,0 +1,1 @@
+"""Pictures of chains and of single moves."""

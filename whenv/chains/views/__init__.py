@@ -1,0 +1,1 @@
+"""The ways in which a learner can see the state of a floor of chains."""

@@ -1,0 +1,81 @@
+"""The state view, which loses nothing."""
+
+from gymnasium import spaces
+
+from whenv.chains.rules.state import State
+from whenv.chains.rules.tables import Tables
+from whenv.chains.settings import Settings
+from whenv.chains.simulation import Simulation
+from whenv.core.cells import NONE, WALL
+from whenv.core.jit import inlined, kernel, pinned
+from whenv.core.limits import MAX_REQUESTS
+from whenv.core.recycler import Recycler
+from whenv.core.types import Array, Observation
+from whenv.core.view import View
+from whenv.grid.heat import HEAT_SCALES
+
+
+class StateView(View):
+    def __init__(self, simulation: Simulation) -> None:
+        super().__init__(simulation)
+        boxes, arrays = simulation.settings.boxes, simulation.arrays
+        ranges = {
+            "age": (NONE, MAX_REQUESTS + 1 + boxes),
+            "chain": (NONE, boxes),
+            "grid": (WALL, boxes - 1),
+            "heat": (0, 2 * (1 + boxes * max(HEAT_SCALES))),  # Twice the limit, for rounding.
+            "request": (NONE, max(boxes, len(simulation.floor.access)) - 1),
+        }
+        self.space = spaces.Dict(
+            {
+                key: spaces.Box(*ranges[key], array.shape[1:], array.dtype.type)
+                for key, array in arrays.items()
+            }
+        )
+        self._batches = {key: Recycler(array.shape, array.dtype) for key, array in arrays.items()}
+
+    @classmethod
+    def size(cls, settings: Settings) -> int:
+        return (3 + len(HEAT_SCALES)) * settings.floor.ground.size + 2 * (1 + settings.lookahead)
+
+    def observe_one(self, lane: int) -> Observation:
+        return {key: array[lane].copy() for key, array in self.simulation.arrays.items()}
+
+    def new_batch(self) -> Observation:
+        return {key: batches.take() for key, batches in self._batches.items()}
+
+    def write(self, tables: Tables, start: int, stop: int, batch: Observation) -> None:
+        arrays = batch["age"], batch["chain"], batch["grid"], batch["heat"], batch["request"]
+        _write(self.simulation.state, start, stop, *arrays)
+
+
+@pinned
+@kernel
+def _write(
+    state: State,
+    start: int,
+    stop: int,
+    age: Array,
+    chain: Array,
+    grid: Array,
+    heat: Array,
+    request: Array,
+) -> None:
+    _copy(state.age[start:stop], age[start:stop])
+    _copy(state.grid[start:stop], grid[start:stop])
+    _copy(state.heat[start:stop], heat[start:stop])
+    _copy(state.shown[start:stop], request[start:stop])
+    # Memory is the bottleneck, and this array is nearly blank: drawing it saves reading it.
+    for lane in range(start, stop):
+        places = chain[lane]
+        for cell in range(places.size):
+            places.flat[cell] = NONE
+        for place in range(state.progress[lane].links):
+            places.flat[state.draft[lane, place]] = place
+
+
+@inlined
+def _copy(source: Array, target: Array) -> None:
+    """The C library's copy is no faster, and on some sizes and processors three times slower."""
+    for index in range(source.size):
+        target.flat[index] = source.flat[index]

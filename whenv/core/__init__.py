@@ -1,0 +1,1 @@
+"""What everything else stands on: compiling, errors, files, and what a kind of env must supply."""

@@ -1,0 +1,1 @@
+"""A fleet of robots that carry the boxes, with a clock and collisions."""

@@ -1,0 +1,1 @@
+"""Playing policies that give robots their destinations."""

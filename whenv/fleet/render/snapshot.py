@@ -1,0 +1,132 @@
+"""A copy of what there is to see in one lane of a fleet, between two ticks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from whenv.core.cells import NONE
+from whenv.core.types import Array
+from whenv.fleet.rules.state import LIFTING, LOWERING, PICKING, TURNING, WAIT, State
+from whenv.fleet.simulation import FleetSimulation
+from whenv.grid.instances import Instance
+
+
+class Robots(NamedTuple):
+    """An array each, by robot. A task shows as a share, so that it can be drawn halfway."""
+
+    place: Array  # x + y * 1j
+    axis: Array  # from 0, horizontal, to 1, vertical
+    box: Array  # the one that it carries or is lifting, or NONE
+    lift: Array  # from 0, with the box on the ground, to 1
+    pick: Array  # how much of a request it has served
+    bound_for: Array  # the cell of the access point that it brings a wanted box to, or NONE
+    blocked: Array  # 1 if it was in the last tick, or else 0
+
+
+@dataclass(frozen=True, eq=False)
+class FleetSnapshot:
+    """It shares no memory with the state, which can move on while this is drawn."""
+
+    episode: Instance
+    robots: Robots
+    serving: Array  # [robot] -> whether the last tick ended its pick
+    where: Array  # [box] -> the cell where it rests, or NONE
+    age: Array  # [box] -> served requests since its own last one; infinite if that is long ago
+    wanted: Array  # [box] -> whether it has an open request
+    blocked: Array  # [cell] -> robot ticks
+    open: int  # requests
+    served: int
+    tick: int
+    charge: int  # for the requests that a stalled episode left
+
+    @classmethod
+    def of(cls, simulation: FleetSimulation, lane: int = 0) -> Self:
+        return cls._of(simulation, simulation.instance(lane), simulation.state, lane)
+
+    @classmethod
+    def _of(cls, simulation: FleetSimulation, episode: Instance, state: State, lane: int) -> Self:
+        progress, terms, window = state.progress[lane], simulation.terms, state.shown[lane, :, 0]
+        served, boxes = int(progress["served"]), simulation.settings.boxes
+        stalled = progress["idle"] >= terms.patience
+        return cls(
+            episode=episode,
+            robots=_robots(simulation, state, lane),
+            serving=state.plans["served"][lane] > 0,
+            where=state.where[lane].copy(),
+            age=_ages(episode.requests[:, 0], int(progress["oldest"]), window, boxes),
+            wanted=state.wanted[lane] != NONE,
+            blocked=state.blocked[lane].copy(),
+            open=int(np.count_nonzero(window != NONE)),
+            served=served,
+            tick=int(progress["tick"]),
+            charge=terms.forfeit * (len(episode.requests) - served) if stalled else 0,
+        )
+
+    def ticks_until(self, now: Self, simulation: FleetSimulation, lane: int) -> Iterator[Self]:
+        """The end of each tick of the lane's last step, which led from this snapshot to `now`."""
+        last = self
+        if now.tick > self.tick + 1:
+            for state in simulation.replay(lane):
+                tick = self._of(simulation, now.episode, state, 0)
+                tick = replace(tick, blocked=self.blocked + tick.blocked)
+                yield (last := tick._following(last, simulation.floor.width))
+        elif now.tick > self.tick:
+            yield now._following(last, simulation.floor.width)
+
+    def _following(self, before: Self, width: int) -> Self:
+        """Only the counts tell that the router made a robot wait."""
+        place = self.robots.place
+        cells = (place.imag * width + place.real).astype(np.intp)
+        blocked = self.blocked[cells] > before.blocked[cells]
+        return replace(self, robots=self.robots._replace(blocked=blocked.astype(float)))
+
+    @property
+    def total(self) -> int:
+        return len(self.episode.requests)
+
+    @property
+    def stalled(self) -> bool:
+        return self.charge > 0
+
+    @property
+    def ended(self) -> bool:
+        return self.stalled or self.served == self.total
+
+    @property
+    def cost_per_request(self) -> float | None:
+        count = self.total if self.stalled else self.served
+        return (self.tick + self.charge) / count if count else None
+
+
+def _robots(simulation: FleetSimulation, state: State, lane: int) -> Robots:
+    settings, access, robots = simulation.settings, simulation.tables.access, state.robots[lane]
+    task, busy, axis, cell = (robots[name] for name in ("task", "busy", "axis", "cell"))
+    loaded, oldest = robots["box"] != NONE, state.wanted[lane, robots["box"]]
+    lifting, lowering, picking = task == LIFTING, task == LOWERING, task == PICKING
+    wanted_at = np.where(loaded & (oldest != NONE), access[state.shown[lane, oldest, 1]], NONE)
+    to_store = (robots["goal"] != NONE) & ~np.isin(robots["goal"], access)
+    tried_to_move = (state.plans["move"][lane] != WAIT) & (robots["still"] > 0)
+    return Robots(
+        place=robots["x"] + robots["y"] * 1j,
+        axis=axis + (task == TURNING) * (1 - 2 * axis) * busy / max(1, settings.turn),
+        box=np.where(lifting, state.grid[lane, cell], robots["box"]),
+        lift=np.select(
+            [lifting, lowering], [1 - busy / settings.lift, busy / settings.lift], loaded
+        ),
+        pick=picking * (1 - busy / settings.pick),
+        bound_for=np.select([picking, to_store | lowering], [cell, NONE], wanted_at),
+        blocked=tried_to_move.astype(float),
+    )
+
+
+def _ages(requested: Array, oldest: int, window: Array, boxes: int) -> Array:
+    """A fleet's state has no ages. Colours end at two requests a box, so those are enough."""
+    in_window = requested[oldest : oldest + len(window)]
+    before = requested[max(0, oldest - 2 * boxes) : oldest]
+    latest_first = np.concatenate([before, in_window[window[: len(in_window)] == NONE]])[::-1]
+    age = np.full(boxes, np.inf)
+    seen, first = np.unique(latest_first, return_index=True)
+    age[seen] = first
+    return age

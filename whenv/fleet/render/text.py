@@ -1,0 +1,22 @@
+"""A fleet as text."""
+
+from whenv.core.cells import CORRIDOR, EMPTY, NONE, WALL
+from whenv.fleet.simulation import FleetSimulation
+
+
+def fleet_as_text(simulation: FleetSimulation, lane: int) -> str:
+    """The floor, top row first: an empty robot is `( )` around its cell, a loaded one `[box]`."""
+    floor, state = simulation.floor, simulation.state
+    total, progress = len(simulation.instance(lane).requests), state.progress[lane]
+    names = {EMPTY: "-", CORRIDOR: ".", WALL: "#"}
+    contents = [str(names.get(box, box)) for box in state.grid[lane].tolist()]
+    for cell in floor.access_indices:
+        contents[cell] = "A"
+    digits = len(str(simulation.settings.boxes - 1))
+    cells = [f" {content:>{digits}} " for content in contents]
+    for cell, box in state.robots[lane][["cell", "box"]].tolist():
+        cells[cell] = f"({contents[cell]:>{digits}})" if box == NONE else f"[{box:>{digits}}]"
+    starts = range(0, len(cells), floor.width)
+    rows = ["".join(cells[start : start + floor.width]).rstrip() for start in starts]
+    status = f"tick {progress['tick']}; served {progress['served']} of {total}"
+    return "\n".join([*reversed(rows), status]) + "\n"

@@ -1,0 +1,249 @@
+"""The entry points of the fleet's rules: begin an episode, and step one lane or many."""
+
+from typing import Any, NamedTuple
+
+from whenv.chains.rules.play import Outcomes
+from whenv.core.cells import NONE
+from whenv.core.jit import Kernel, inlined, inner, kernel, pinned
+from whenv.core.types import Array
+from whenv.fleet.rules.dispatch import assign, find_deciding, is_legal_goal, offer_goals
+from whenv.fleet.rules.potential import STAGES, stage_potentials, work_potentials
+from whenv.fleet.rules.router import route
+from whenv.fleet.rules.state import MOVES, WAIT, State, Tables, index_window, reindex
+from whenv.fleet.rules.tick import has_choice, is_legal_move, slide_window, tick
+
+Outcome = tuple[float, float, int, bool, bool, bool, float, int]
+"""The fields of `Outcomes`, for one lane."""
+
+
+class Terms(NamedTuple):
+    """What steps earn, and when an episode counts as stalled."""
+
+    par: float  # added to the reward for each served request
+    patience: int  # ticks without a served request
+    forfeit: int  # charged for each request that a stalled episode leaves
+    scale: float  # what the shaped reward is divided by; 0 under the other rewards
+    span: float  # the ticks that its potential takes as its unit
+
+
+class Before(NamedTuple):
+    """Where the ticks of a lane's last decision began, so that they can be played again."""
+
+    grid: Array
+    robots: Array
+    shown: Array
+    progress: Array
+
+
+@inlined
+def is_over(state: State, terms: Terms, lane: int) -> bool:
+    progress = state.progress[lane]
+    return bool(progress.served == progress.length or progress.idle >= terms.patience)
+
+
+@inner
+def drive(tables: Tables, state: State, terms: Terms, lane: int) -> None:
+    """Run the clock until a robot needs a destination."""
+    while not is_over(state, terms, lane):
+        if find_deciding(tables, state, lane) != NONE:
+            return
+        route(tables, state, lane)
+        tick(tables, state, lane)
+    state.progress[lane].deciding = NONE
+
+
+@pinned
+@kernel
+def drive_one_tick(tables: Tables, state: State) -> None:
+    """In every lane, once no robot needs a destination."""
+    for lane in range(len(state.grid)):
+        find_deciding(tables, state, lane)
+        route(tables, state, lane)
+        tick(tables, state, lane)
+
+
+@pinned
+@kernel
+def assign_lanes(tables: Tables, state: State, actions: Array) -> None:
+    """Give destinations, and leave the clock alone."""
+    for lane in range(len(actions)):
+        assign(tables, state, lane, actions[lane])
+        _offer_goals(tables, state, lane)
+
+
+@inlined
+def forfeit(state: State, terms: Terms, lane: int) -> int:
+    progress = state.progress[lane]
+    left = progress.length - progress.served
+    return int(terms.forfeit * left) if progress.idle >= terms.patience else 0
+
+
+class Rules:
+    """The entry points for one kind of step, named as in `whenv.chains.rules.play`.
+
+    An action is a row of integers: one destination, or a move for each robot.
+    """
+
+    def __init__(
+        self, offer: Kernel, is_legal: Kernel, act: Kernel, potentials: Kernel, share: Kernel
+    ) -> None:
+        @kernel
+        def begin(tables: Tables, state: State, terms: Terms, lane: int) -> None:
+            """Start the episode whose grid, robots and requests were written to the lane."""
+            state.heat[lane] = 0
+            state.time_spent[lane] = state.blocked[lane] = 0
+            state.shown[lane] = NONE
+            reindex(tables, state, lane)
+            state.progress[lane].oldest = -state.shown.shape[1]
+            slide_window(state, lane, state.shown.shape[1])
+            index_window(state, lane)
+            offer(tables, state, lane)
+            if terms.scale:
+                potentials(tables, state, terms.span, lane, state.potential[lane])
+
+        @kernel
+        def resume(tables: Tables, state: State) -> None:
+            """Take up states that `observed.derive` has read."""
+            for lane in range(len(state.grid)):
+                offer(tables, state, lane)
+
+        @inner
+        def step(
+            tables: Tables, state: State, terms: Terms, before: Before, lane: int, action: Array
+        ) -> Outcome:
+            progress, shares = state.progress[lane], state.shares[lane]
+            began, had = progress.tick, progress.served
+            illegal = act(tables, state, terms, before, lane, action)
+            progress.illegal += illegal
+            progress.last_ticks, served = progress.tick - began, progress.served - had
+            charge = forfeit(state, terms, lane)
+            cost = progress.last_ticks + charge
+            reward = terms.par * served - cost
+            if terms.scale:
+                reward, potential = 0.0, state.potential[lane]
+                for number in range(len(shares)):
+                    shares[number] = potential[number]
+                potentials(tables, state, terms.span, lane, potential)
+                for number in range(len(shares)):
+                    earned = share(state, terms, lane, number, served) - cost
+                    shares[number] = (earned + shares[number] - potential[number]) / terms.scale
+                    reward += shares[number]
+            else:
+                shares[:] = reward
+            mean = (progress.tick + charge) / max(1, progress.length if charge else progress.served)
+            ended = progress.served == progress.length
+            return reward, float(cost), served, illegal, ended, charge > 0, mean, progress.illegal
+
+        @kernel
+        def step_lanes(
+            tables: Tables,
+            state: State,
+            terms: Terms,
+            before: Before,
+            start: int,
+            stop: int,
+            actions: Array,
+            out: Outcomes,
+        ) -> None:
+            """Step a range of lanes, passing over those whose action begins with NONE."""
+            for lane in range(start, stop):
+                if actions[lane, 0] == NONE:
+                    state.shares[lane] = 0
+                    continue
+                (
+                    out.reward[lane],
+                    out.cost[lane],
+                    out.served[lane],
+                    out.illegal[lane],
+                    out.terminated[lane],
+                    out.truncated[lane],
+                    out.cost_per_request[lane],
+                    out.illegal_actions[lane],
+                ) = step(tables, state, terms, before, lane, actions[lane])
+
+        @kernel
+        def first_illegal_lane(tables: Tables, state: State, actions: Array) -> int:
+            for lane in range(len(actions)):
+                if actions[lane, 0] != NONE and not is_legal(tables, state, lane, actions[lane]):
+                    return lane
+            return NONE
+
+        self.begin, self.resume = pinned(begin), pinned(resume)
+        self.step_one, self.step_lanes = pinned(step), pinned(step_lanes)
+        self.first_illegal_lane = pinned(first_illegal_lane)
+
+
+@inlined
+def _offer_goals(tables: Tables, state: State, lane: int) -> None:
+    find_deciding(tables, state, lane)
+    offer_goals(tables, state, lane)
+
+
+@inlined
+def _is_legal_goal(tables: Tables, state: State, lane: int, action: Array) -> bool:
+    return is_legal_goal(state, lane, action[0])
+
+
+@inlined
+def _send(
+    tables: Tables, state: State, terms: Terms, before: Before, lane: int, action: Array
+) -> bool:
+    illegal = assign(tables, state, lane, action[0])
+    if find_deciding(tables, state, lane) == NONE:
+        _copy(state.grid[lane], before.grid[lane])
+        _copy(state.robots[lane], before.robots[lane])
+        _copy(state.shown[lane, :, 0], before.shown[lane, :, 0])
+        _copy(state.shown[lane, :, 1], before.shown[lane, :, 1])
+        before.progress[lane] = state.progress[lane]
+        drive(tables, state, terms, lane)
+    offer_goals(tables, state, lane)
+    return illegal
+
+
+@inlined
+def _copy(source: Any, target: Any) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@inlined
+def _trips(state: State, terms: Terms, lane: int, number: int, served: int) -> float:
+    return float(terms.span * served / state.robots.shape[1])
+
+
+@inner
+def _offer_moves(tables: Tables, state: State, lane: int) -> None:
+    for number in range(state.robots.shape[1]):
+        robot = state.robots[lane, number]
+        chooses = has_choice(tables, state, lane, robot)
+        for move in range(MOVES):
+            legal = move == WAIT or (chooses and is_legal_move(tables, state, lane, robot, move))
+            state.mask[lane, number * MOVES + move] = legal
+
+
+@inlined
+def _are_legal_moves(tables: Tables, state: State, lane: int, action: Array) -> bool:
+    for number in range(len(action)):
+        chooses = has_choice(tables, state, lane, state.robots[lane, number])
+        if chooses and not state.mask[lane, number * MOVES + action[number]]:
+            return False
+    return True
+
+
+@inlined
+def _steer(
+    tables: Tables, state: State, terms: Terms, before: Before, lane: int, action: Array
+) -> bool:
+    _copy(action, state.moves[lane])
+    illegal = tick(tables, state, lane)
+    _offer_moves(tables, state, lane)
+    return illegal
+
+
+@inlined
+def _legs(state: State, terms: Terms, lane: int, number: int, served: int) -> float:
+    return float(STAGES * terms.span * state.plans[lane, number].served)
+
+
+DISPATCH_RULES = Rules(_offer_goals, _is_legal_goal, _send, work_potentials, _trips)
+DRIVING_RULES = Rules(_offer_moves, _are_legal_moves, _steer, stage_potentials, _legs)

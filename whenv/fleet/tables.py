@@ -1,0 +1,73 @@
+"""A fleet's tables, and the plain trips that its rewards and limits are measured in."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from whenv.core.cells import CORRIDOR, NONE
+from whenv.core.errors import WhenvError
+from whenv.fleet.roads import storage_slots, survey_roads
+from whenv.fleet.rules.state import Tables
+from whenv.fleet.rules.travel import fill_tables
+from whenv.floors.floor import Floor
+
+
+class Trips(NamedTuple):
+    """A lone robot's ticks: empty from one slot to another, lift, to an access point, pick, back
+    and put down. It begins each of the three legs on the axis that suits it."""
+
+    mean: float
+    longest: int
+    longest_leg: int
+
+
+def fleet_tables(floor: Floor, turn: int, lift: int, pick: int) -> tuple[Tables, Trips]:
+    (tables, driving), handling = _tables(floor, turn), 2 * lift + pick
+    trips = driving._replace(mean=driving.mean + handling, longest=driving.longest + handling)
+    return tables._replace(lift=lift, pick=pick, trip=trips.longest), trips
+
+
+@functools.lru_cache(maxsize=4)
+def _tables(floor: Floor, turn: int) -> tuple[Tables, Trips]:
+    """They take seconds on a large floor, and an env and its policies share them."""
+    roads, slots, access = survey_roads(floor), storage_slots(floor), floor.access_indices
+    cells, places = floor.ground.size, len(slots) + len(access)
+    point, place = np.full((2, cells), NONE, np.int32)
+    point[access] = np.arange(len(access))
+    place[np.concatenate([slots, access])] = np.arange(places)
+    tables = Tables(
+        width=floor.width,
+        turn=turn,
+        lift=0,
+        pick=0,
+        trip=0,
+        loop=int(np.count_nonzero((roads.ground == CORRIDOR) & (roads.depth == 0))),
+        **roads._asdict(),
+        slots=slots,
+        access=access.copy(),
+        point=point,
+        place=place,
+        travel=np.empty((2, places, cells), np.uint16),
+        to_go=np.empty((2, places, cells, 2), np.uint16),
+        fetch=np.zeros(cells, np.float32),
+    )
+    if not fill_tables(tables):
+        raise WhenvError(
+            f"with turn={turn} a way across this floor takes over 32,000 ticks, which is the "
+            "limit: use shorter turns or a smaller floor"
+        )
+    tables.fetch[slots] = tables.travel[1, len(slots) :][:, slots].mean(axis=0)
+    return tables, _plain_trips(tables)
+
+
+def _plain_trips(tables: Tables) -> Trips:
+    slots, count = tables.slots, len(tables.slots)
+    empty = (row[slots] for row in tables.travel[0, :count])
+    sums, longest = np.array([(row.sum(), row.max()) for row in empty], np.int64).T
+    loaded = tables.travel[1, count:][:, slots].astype(np.int64)
+    return Trips(
+        float(sums.sum() / max(1, count * (count - 1)) + 2 * loaded.mean()),
+        int((longest + 2 * loaded.max(axis=0)).max()),
+        int(max(longest.max(), loaded.max())),
+    )

@@ -1,0 +1,174 @@
+"""A fleet's shortlist: `ROWS` legal destinations, each described by `FEATURES` in [-1, 1].
+
+For an empty robot they are wanted boxes and rest, and for a loaded one free slots. They are listed
+nearest first, with rest last, and then over again until the rows are full. Where there are too
+many, rows go by turns to the best by each of three measures: see `_measure`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from whenv.chains.simulation import Simulation
+from whenv.chains.views.signals import warmth
+from whenv.core.cells import NONE
+from whenv.core.jit import inlined, inner, kernel, pinned, record
+from whenv.core.types import Array
+from whenv.core.view import ListView
+from whenv.fleet.rules.dispatch import count_queues, is_open, may_rest, queue_limit, waiting_box
+from whenv.fleet.rules.state import FAR, State, Tables, travel, wanted_at
+
+ROWS = 32
+FEATURES = (
+    *("fetches", "puts back", "rests", "travel", "travel gap", "onward", "onward to an old one"),
+    *("rise", "place in the window", "queue", "queue is full", "open requests"),
+    *("fast heat", "heat", "slow heat", "heat rank"),
+)
+_TRAVEL, _GAP, _ONWARD, _OLD, _RISE, _PLACE, _QUEUE, _FULL, _OPEN, _HEAT, _RANK = *range(3, 13), 15
+_OLDEST = 6  # So many waiting boxes count as old.
+
+_OPTION = record(*((name, np.int32) for name in ("cell", "travel", "onward", "old", "place")))
+
+
+class FleetShortlist(ListView):
+    simulation: Any
+
+    def __init__(self, simulation: Simulation) -> None:
+        super().__init__(simulation, 1.0)
+
+    @classmethod
+    def shape(cls, settings: Any) -> tuple[int, ...]:
+        return ROWS, len(FEATURES)
+
+    def fill(self, tables: Any, start: int, out: Array) -> None:
+        simulation, options = self.simulation, np.empty(len(tables.slots) + 1, _OPTION)
+        _shortlist(
+            tables, simulation.state, simulation.trips.mean / 2, options, start, self.rows, out
+        )
+
+
+@pinned
+@kernel
+def _shortlist(
+    tables: Tables, state: State, unit: float, options: Array, start: int, rows: Array, out: Array
+) -> None:
+    mean = 0.0
+    for slot in tables.slots:
+        mean += tables.fetch[slot] / len(tables.slots)
+    for lane in range(start, start + len(out)):
+        own, deciding, count = out[lane - start], state.progress[lane].deciding, 0
+        own[:] = 0
+        rests = may_rest(state, lane)
+        if deciding != NONE:
+            robot = state.robots[lane, deciding]
+            count = _gather(tables, state, lane, robot, options)
+            count = _keep(tables, options, count, ROWS - rests, robot.box != NONE)
+            _describe(tables, state, lane, robot.box, options[:count], unit, mean, own)
+        for row in range(count):
+            rows[lane, row] = options[row].cell
+        if rests or count == 0:
+            rows[lane, count], own[count, 2] = len(tables.ground), 1
+            count += 1
+        for row in range(count, ROWS):
+            rows[lane, row] = rows[lane, row - count]
+            for feature in range(own.shape[1]):
+                own[row, feature] = own[row - count, feature]
+
+
+@inner
+def _gather(tables: Tables, state: State, lane: int, robot: Any, options: Array) -> int:
+    count, loaded = 0, robot.box != NONE
+    for slot in tables.slots[: len(tables.slots) * loaded]:
+        if is_open(state, lane, True, slot):
+            option = options[count]
+            option.cell, option.travel = slot, travel(tables, 1, slot, robot.cell)
+            option.onward = option.old = FAR
+            count += 1
+    older = 0
+    for place in range(state.shown.shape[1]):
+        cell = waiting_box(state, lane, place)
+        if cell != NONE and loaded:
+            for at in range(count):
+                option = options[at]
+                option.onward = min(option.onward, travel(tables, 0, cell, option.cell))
+                if older < _OLDEST:
+                    option.old = option.onward
+            older += 1
+        elif cell != NONE:
+            option, access = options[count], wanted_at(tables, state, lane, state.grid[lane, cell])
+            option.cell, option.travel = cell, travel(tables, 0, cell, robot.cell)
+            option.onward, option.old, option.place = travel(tables, 1, access, cell), FAR, place
+            count += 1
+    return count
+
+
+@inlined
+def _measure(tables: Tables, option: Any, loaded: bool, by: int) -> float:
+    """The way there. For a box also its place in the window, alone and added to that. For a slot
+    also the way there and on, plain and less its R, which finds the far slots on the way."""
+    if by == 0:
+        return float(option.travel)
+    if loaded:
+        return float(option.travel + option.onward - (by - 1) * tables.fetch[option.cell])
+    return float(option.place + (by - 1) * option.travel)
+
+
+@inner
+def _keep(tables: Tables, options: Array, count: int, room: int, loaded: bool) -> int:
+    """Move those that get a row to the front, nearest first. The last option is spare room."""
+    for row in range(room if count > room else 0):
+        best, least = row, np.inf
+        for at in range(row, count):
+            measure = _measure(tables, options[at], loaded, row % 3)
+            if measure < least:
+                best, least = at, measure
+        options[-1] = options[row]
+        options[row] = options[best]
+        options[best] = options[-1]
+    for row in range(1, min(count, room)):
+        options[-1], at = options[row], row
+        while at and options[at - 1].travel > options[-1].travel:
+            options[at] = options[at - 1]
+            at -= 1
+        options[at] = options[-1]
+    return min(count, room)
+
+
+@inner
+def _describe(
+    tables: Tables,
+    state: State,
+    lane: int,
+    carried: int,
+    options: Array,
+    unit: float,
+    mean: float,
+    out: Array,
+) -> None:
+    """Times are in half plain trips. The heat is that of the box to be fetched or put back."""
+    slow, window, colder = state.heat[lane, -1], state.shown.shape[1], 0
+    if carried == NONE:
+        count_queues(tables, state, lane)
+    else:
+        for box in range(len(slow)):
+            colder += slow[box] < slow[carried]
+    for at in range(len(options)):
+        option, row, box = options[at], out[at], carried
+        row[int(carried != NONE)] = 1
+        row[_TRAVEL] = min(1.0, option.travel / unit)
+        row[_GAP] = min(1.0, (option.travel - options[0].travel) / unit)
+        row[_ONWARD] = min(1.0, option.onward % FAR / unit)
+        row[_OLD] = min(1.0, option.old % FAR / unit)
+        row[_RISE] = max(-1.0, min(1.0, (tables.fetch[option.cell] - mean) / unit))
+        if carried == NONE:
+            box = state.grid[lane, option.cell]
+            queue = state.queues[lane, state.shown[lane, option.place, 1]] / queue_limit(state)
+            row[_PLACE], row[_QUEUE], row[_FULL] = option.place / window, queue / 4, queue >= 1
+            requests = 0
+            for place in range(option.place, window):
+                requests += state.shown[lane, place, 0] == box
+            row[_OPEN] = 1 - 1 / requests
+        else:
+            row[_RANK] = colder / len(slow)
+        for scale in range(state.heat.shape[1]):
+            row[_HEAT + scale] = warmth(state.heat[lane, scale, box], scale)

@@ -1,0 +1,107 @@
+"""An instance of the problem: where the boxes start, and what is requested."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from whenv.core.cells import CORRIDOR, EMPTY, WALL
+from whenv.core.errors import WhenvError
+from whenv.core.limits import MAX_REQUESTS
+from whenv.core.types import Array
+from whenv.floors.floor import Floor
+
+
+class Instance(NamedTuple):
+    placement: Array  # [box] -> x, y
+    requests: Array  # [time] -> box, index of an access point
+
+
+def checked_placement(floor: Floor, placement: Any) -> Array:
+    """The index of each box's cell."""
+    cells = _pairs("placement", placement, "an (x, y) for each box")
+    if len(cells) == 0:
+        raise WhenvError("the placement is empty: give an (x, y) for each box")
+    x, y = cells.T
+    for box in np.flatnonzero((x < 0) | (x >= floor.width) | (y < 0) | (y >= floor.height)):
+        raise WhenvError(
+            f"the placement puts box {box} at ({x[box]}, {y[box]}), off this "
+            f"{floor.width}x{floor.height} floor: choose from floor.slots"
+        )
+    for box in np.flatnonzero(floor.ground[y, x] != EMPTY):
+        what = "corridor" if floor.ground[y[box], x[box]] == CORRIDOR else "wall"
+        raise WhenvError(
+            f"the placement puts box {box} on the {what} at ({x[box]}, {y[box]}): "
+            "choose from floor.slots"
+        )
+    indices: Array = (y * floor.width + x).astype(np.int32)
+    for index in np.flatnonzero(np.bincount(indices) > 1):
+        first, second = np.flatnonzero(indices == index)[:2]
+        raise WhenvError(
+            f"the placement repeats the cell ({x[first]}, {y[first]}), for boxes {first} and "
+            f"{second}: give each box a slot of its own"
+        )
+    return indices
+
+
+def checked_robots(floor: Floor, robots: int, given: Any) -> Array:
+    """The index of each robot's cell."""
+    cells = _pairs("robots", given, "an (x, y) for each robot")
+    if len(cells) != robots:
+        raise WhenvError(
+            f"the option robots has {len(cells)} cells, but this env has {robots} robots: "
+            f"give a cell for each, or make the env with robots={len(cells)}"
+        )
+    taken: set[tuple[int, int]] = set()
+    for robot, (x, y) in enumerate(cells.tolist()):
+        if not (0 <= x < floor.width and 0 <= y < floor.height) or floor.ground[y, x] == WALL:
+            raise WhenvError(
+                f"robot {robot} would start at ({x}, {y}), in a wall or off the floor: "
+                "choose a slot, a corridor or an access point"
+            )
+        if (x, y) in taken:
+            raise WhenvError(f"two robots would start at ({x}, {y}): give each a cell of its own")
+        taken.add((x, y))
+    indices: Array = cells[:, 1] * floor.width + cells[:, 0]
+    return indices
+
+
+def checked_requests(floor: Floor, boxes: int, requests: Any) -> Array:
+    """The requests as an int32 array."""
+    if hasattr(requests, "__len__") and len(requests) > MAX_REQUESTS + 1:
+        raise WhenvError(f"{len(requests):,} requests are too many: the limit is {MAX_REQUESTS:,}")
+    pairs = _pairs("requests", requests, "a (box, index of an access point) for each request")
+    for column, (what, count) in enumerate((("box", boxes), ("access point", len(floor.access)))):
+        values = pairs[:, column].view(np.uint64)  # Negative ones wrap round to the top.
+        if len(values) and values.max() >= count:
+            time = np.argmax(values >= count)
+            raise WhenvError(
+                f"request {time} names {what} {pairs[time, column]}, which does not exist: "
+                f"choose from 0 to {count - 1}"
+            )
+    return pairs.astype(np.int32)
+
+
+def _pairs(name: str, value: Any, wanted: str) -> Array:
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        array = np.zeros(1)
+    if array.shape in ((0,), (0, 2)):
+        return np.zeros((0, 2), np.int64)
+    if array.shape[1:] != (2,) or array.dtype.kind not in "iu":
+        raise WhenvError(f"the {name} must be pairs of integers: give {wanted}")
+    return array.astype(np.int64, copy=False)
+
+
+def next_requests(wanted: Array, boxes: int) -> tuple[Array, Array]:
+    """When each box is first wanted, and after each request, when its box is wanted again.
+
+    Never is `len(wanted)`.
+    """
+    order = np.argsort(wanted, kind="stable")
+    again = wanted[order[1:]] == wanted[order[:-1]]
+    after = np.full(len(wanted), len(wanted), np.int64)
+    after[order[:-1][again]] = order[1:][again]
+    first = np.full(boxes, len(wanted), np.int64)
+    np.minimum.at(first, wanted, np.arange(len(wanted)))
+    return first, after
