@@ -8,7 +8,7 @@ import pytest
 
 from logs.samples import ITEMS, as_text, content, damaged
 from whenv import WhenvError
-from whenv.logs import bulk, layout, records
+from whenv.logs.formats import bulk, layout, records
 
 HEADER = ["Order", "SKU", "Note", "Qty"]
 ODD_CELLS = ["", " ", " pad ", "two\nlines", '"', "SKU", "\ufeffa", "\0", "\xa0a", "Total"]

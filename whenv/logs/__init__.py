@@ -1,9 +1,7 @@
 """Order logs: `read_log` turns an export from a warehouse system into an `OrderLog`.
 
-`files` finds and unpacks the files, and `sources` hands each to the reader of its format:
-`delimited`, `json_text`, `workbook` or `records`. `columns` gives the columns their roles, by their
-`names` and a `sample` of their cells. Each file becomes a `Table` of text, and `assemble` turns the
-tables into requests. `bulk` speeds up long stretches of regular lines.
+`formats` reads each file into a `Table` of text, `columns` decides what each column is, and
+`assemble` turns the tables into requests.
 """
 
 import os
@@ -73,6 +71,6 @@ def read_log(
 
     # Arrow is slow to import, and most programs read no log.
     from whenv.logs.assemble import assemble
-    from whenv.logs.sources import read_source
+    from whenv.logs.formats import read_source
 
     return assemble(*read_source(source, checked), checked)

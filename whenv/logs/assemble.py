@@ -1,4 +1,4 @@
-"""From tables to requests: skip rows, sort the rest, and number what they name."""
+"""From tables to requests: skip rows, sort the rest, and number the items, orders and stations."""
 
 from collections import Counter, defaultdict
 
@@ -10,14 +10,14 @@ from whenv.core.errors import WhenvError
 from whenv.core.types import Array
 from whenv.logs import cells
 from whenv.logs.cells import CellError, Texts, is_empty, matches, shown
-from whenv.logs.conditions import unmet_values
+from whenv.logs.columns.conditions import unmet_values
+from whenv.logs.columns.quantities import guess_picks, read_signs
+from whenv.logs.columns.sample import CLOCK, DATE
+from whenv.logs.columns.times import AS_GIVEN, NUMBERS, SORTED, playing_order
+from whenv.logs.columns.unused import kinds_note
 from whenv.logs.log import OrderLog
 from whenv.logs.options import NONE, ROLES, Options, option
-from whenv.logs.quantities import guess_picks, read_signs
-from whenv.logs.sample import CLOCK, DATE
 from whenv.logs.table import FILTERED, Table
-from whenv.logs.times import AS_GIVEN, NUMBERS, SORTED, playing_order
-from whenv.logs.unused import kinds_note
 
 _TOTAL = r"(?i)^((grand|sub) ?)?(totals?|sum|summe|gesamt):?$"
 _NO_TIME = cells.NO_VALUE + r"|^(0000-00-00|0001-01-01|00[./]00[./]0000|00000000)"
@@ -26,7 +26,7 @@ _ROUNDED_CODE = r"^\d[.,]\d+[eE]\+\d\d$"
 
 
 class _Rows(dict[str, Texts]):
-    """The rows of all files that are still in play: a column for each role."""
+    """The rows of all files that have not been skipped so far, as a column for each role."""
 
     def __init__(self, tables: list[Table]) -> None:
         used = [table for table in tables if table.length]
@@ -59,13 +59,13 @@ class _Rows(dict[str, Texts]):
         if which.any():
             self.notes.append(f"{what}: {which.sum():,}")
 
-    def forget(self, role: str) -> None:
+    def drop_empty_column(self, role: str) -> None:
         del self[role]
         self.notes.append(f"the column {shown(self.columns.pop(role))} is empty")
 
 
 def assemble(name: str, tables: list[Table], options: Options) -> OrderLog:
-    """The log that `tables` hold together. It takes their rows."""
+    """The log that `tables` hold together. They are emptied, to save memory."""
     unmet = unmet_values([each for table in tables for each in table.conditions])
     used = [table for table in tables if table.length]
     if unmet and not used:
@@ -76,7 +76,7 @@ def assemble(name: str, tables: list[Table], options: Options) -> OrderLog:
     rows = _Rows(tables)
     try:
         _skip_itemless(rows)
-        # Returns go last, as their times too show how the file runs and how it spells dates.
+        # Sort before returns are skipped: their times also help to tell day from month.
         reading |= _put_in_order(rows, options) if len(rows.files) else {}
         picks = _keep_picks(rows, options)
     except CellError as error:
@@ -85,7 +85,7 @@ def assemble(name: str, tables: list[Table], options: Options) -> OrderLog:
     if not len(rows.files):
         raise _no_requests(name, rows.skipped)
     rows.notes += unmet + _losses(rows)
-    if picks != "negative":  # There the signs have told the kinds apart.
+    if picks != "negative":  # In a signed ledger, the signs already tell picks from receipts.
         rows.notes += kinds_note(_kinds(used))
     if len(used) > 1 and "time" not in rows.columns:
         names = cells.listed([table.name for table in used], 20)
@@ -169,7 +169,7 @@ def _common_reading(tables: list[Table]) -> dict[str, str]:
 
 def _skip_itemless(rows: _Rows) -> None:
     if rows.columns:
-        # "Total" can be an item, but then it has an order or a time, or does not end its file.
+        # "Total" is a footer only if it has no order and no time or, without those, comes last.
         marks = [is_empty(rows[role]) for role in ("order", "time") if role in rows]
         totals = np.all(marks, axis=0) if marks else np.diff(rows.files, append=-1) != 0
         totals[totals] = matches(rows["item"].filter(totals), _TOTAL)
@@ -203,7 +203,7 @@ def _put_in_order(rows: _Rows, options: Options) -> dict[str, str]:
     for role in [role for role in ("time", "clock") if role in rows]:
         untimed = matches(rows[role], _NO_TIME)
         if untimed.all():
-            rows.forget(role)
+            rows.drop_empty_column(role)
         elif untimed.mean() > 0.5:
             raise CellError(
                 rows[role],
@@ -260,7 +260,7 @@ def _gaps(rows: _Rows, role: str, treatment: str) -> Array | None:
         return None
     gaps = is_empty(rows[role])
     if gaps.all():
-        rows.forget(role)
+        rows.drop_empty_column(role)
         return None
     rows.note(gaps, f"rows with no {role}, {treatment}")
     return gaps

@@ -22,17 +22,11 @@ NO_VALUE = r"(?i)^(|-+|\?|n/?a|nan|nat|null|none|<na>|\\N|#.*)$"
 """How a column of numbers or dates says "unknown". Never for items: NA is one."""
 _FRACTIONAL = (float, np.floating, decimal.Decimal)
 _COLLECTIONS = (list, tuple, dict, set, np.ndarray)
-_CAST_TO_TEXT = (
-    pa.types.is_integer,
-    pa.types.is_date,
-    pa.types.is_time,
-    pa.types.is_string,
-    pa.types.is_large_string,
-)
+_ARROW_CAN_CAST = re.compile(r"u?int\d|date|time\d|(large_)?string$")
 
 
 class CellError(WhenvError):
-    """A cell that cannot be read. Whoever knows where the column came from adds the row."""
+    """A cell that cannot be read. `assemble` catches it, and adds the file and the row."""
 
     def __init__(self, column: Texts, index: int | np.integer[Any], problem: str) -> None:
         super().__init__(f"{shown(column[int(index)].as_py())} {problem}")
@@ -40,7 +34,7 @@ class CellError(WhenvError):
 
 
 def cell_text(value: object) -> str:
-    """A Python value as a user would type it: 7.0 is "7", and nothing is ""."""
+    """A Python value as a user would type it: 7.0 is "7", and None or NaN is ""."""
     if isinstance(value, str):
         return value
     if isinstance(value, _FRACTIONAL):
@@ -81,7 +75,7 @@ def from_arrow(column: Any) -> Texts:
         return from_arrow(column.cast(kind.value_type))
     if pa.types.is_timestamp(kind):
         column = column.cast(pa.timestamp(kind.unit))  # UTC, if it has a zone
-    elif not any(is_kind(kind) for is_kind in _CAST_TO_TEXT):
+    elif not _ARROW_CAN_CAST.match(str(kind)):
         try:
             return from_values(column.to_pylist())
         except WhenvError:

@@ -17,15 +17,15 @@ SILENT_SECONDS, TOTAL_SECONDS = 20.0, 900.0
 PAUSES = (1.0, 3.0)
 """The seconds before each further try."""
 
-_MAY_PASS = (408, 429, 500, 502, 503, 504)
+_TEMPORARY_STATUSES = (408, 429, 500, 502, 503, 504)
 
 
 class DownloadError(Exception):
-    """Its message is the cause alone. The caller knows the way out."""
+    """A failed download. Its message gives only the cause: the caller adds what to do about it."""
 
 
 def download(address: str, sha256: str) -> bytes:
-    """The file's content. A fault that may pass, such as a broken connection, is tried again."""
+    """The file's content. After a temporary fault, such as a broken connection, it tries again."""
     deadline, pauses = time.monotonic() + TOTAL_SECONDS, list(PAUSES)
     while True:
         try:
@@ -35,7 +35,7 @@ def download(address: str, sha256: str) -> bytes:
             lasting = False
             if isinstance(error, urllib.error.HTTPError):
                 error.close()
-                lasting = error.code not in _MAY_PASS
+                lasting = error.code not in _TEMPORARY_STATUSES
             if lasting or not pauses or time.monotonic() > deadline:
                 cause = error.reason if type(error) is urllib.error.URLError else error
                 raise DownloadError(printable(str(cause))[:200]) from None
@@ -51,7 +51,7 @@ def _fetch(address: str, deadline: float) -> bytes:
     with urllib.request.build_opener().open(request, timeout=SILENT_SECONDS) as response:
         size = getattr(response, "length", None) or 0
         with progress("downloading, kB", size // 1000 or None) as report:
-            # `read1` returns what has come, so that a trickle cannot outlast the deadline.
+            # `read1` does not wait for a full chunk, so a slow server cannot outlast the deadline.
             while max(size, len(content)) <= MAX_BYTES and (chunk := response.read1(2**16)):
                 content += chunk
                 report(len(content) // 1000)

@@ -92,7 +92,8 @@ class Options:
 
     def refuse_columns(self, source: str) -> None:
         """Raise if the user chose a column of a `source` that has none."""
-        for name in [*self.named_columns, *["where"] * bool(self.where)]:
+        if self.named_columns or self.where:
+            name = next(iter(self.named_columns), "where")
             raise WhenvError(f"{source} has no columns: leave out {option(name)}")
 
 

@@ -95,7 +95,7 @@ def _archive(folder: Path) -> bytes:
 
 
 def _from_archive(archive: bytes, folder: Path) -> OrderLog:
-    """The workbook is slow to read, so the rows in use are kept beside it."""
+    """Read the log from the archive's workbook. That is slow, so keep a CSV for the next time."""
     content = _half_year(archive)
     with tempfile.TemporaryDirectory(prefix="whenv-") as scratch:
         write_atomically(Path(scratch, _LOG), content)

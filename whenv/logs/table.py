@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any, Self, TypeVar
+from math import inf
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -15,11 +16,11 @@ from whenv.core.limits import MAX_LOG_BYTES, MAX_REQUESTS, MAX_ROW_CELLS, MAX_RO
 from whenv.core.types import Array
 from whenv.logs import cells
 from whenv.logs.cells import Texts
-from whenv.logs.columns import Places, choose
-from whenv.logs.conditions import Condition, conditions_of
+from whenv.logs.columns.conditions import Condition, conditions_of
+from whenv.logs.columns.roles import Places, choose_columns
+from whenv.logs.columns.sample import Sample
+from whenv.logs.columns.unused import MAX_KINDS, kind_columns, overlooked
 from whenv.logs.options import Options
-from whenv.logs.sample import Sample
-from whenv.logs.unused import MAX_KINDS, kind_columns, overlooked
 
 Thing = TypeVar("Thing")
 
@@ -51,7 +52,7 @@ class Table:
     @classmethod
     def with_header(cls, sample: Sample, options: Options) -> Self:
         """An empty table, with its columns chosen among those of the sample."""
-        places, notes = choose(sample, options)
+        places, notes = choose_columns(sample, options)
         table = cls({"layout": "table"}, sample.names, places)
         table.conditions = conditions_of(sample.names, options)
         wanted = [condition.at for condition in table.conditions]
@@ -71,7 +72,7 @@ class Table:
         return {each.at for each in self.conditions}.union(*self.places.values())
 
     def add_columns(self, column: Callable[[int], Texts], numbers: Array | None = None) -> None:
-        """Append the rows that meet the conditions. `column` gives those `needed` and `kinds`."""
+        """Append the rows that meet the conditions. `column` fetches a column by its index."""
         roles = {role: cells.joined(list(map(column, own))) for role, own in self.places.items()}
         if numbers is None:
             numbers = np.arange(len(roles["item"])) + self.length + self.skipped[FILTERED] + 1
@@ -86,7 +87,7 @@ class Table:
         for at, counts in list(self.kinds.items()):
             try:
                 counts.update(cells.counts(column(at) if kept is None else column(at).filter(kept)))
-            except WhenvError:  # What a column without a role holds is no error.
+            except WhenvError:  # An unreadable cell does no harm in a column without a role.
                 del self.kinds[at]
             else:
                 if len(counts) > MAX_KINDS:
@@ -95,7 +96,7 @@ class Table:
     def add(self, roles: dict[str, Texts], numbers: Array) -> None:
         """Append rows, with their numbers in the source."""
         self.length += len(numbers)
-        check_rows(self.length + self.skipped[FILTERED])
+        check_limit("rows", self.length + self.skipped[FILTERED])
         self.batches.append(pa.record_batch({"row": numbers.astype(np.int32), **roles}))
 
     def described(self, **reading: str) -> Self:
@@ -105,36 +106,21 @@ class Table:
 
 
 def batched(things: Iterable[Thing], size: int = 600) -> Iterator[list[Thing]]:
-    """`things` in lists, by default so short that the garbage collector never walks them."""
+    """`things` in lists. The default size is too small to trigger the garbage collector."""
     rest = iter(things)
     while batch := list(islice(rest, size)):
         yield batch
 
 
-def check_rows(count: int) -> None:
-    if count > MAX_REQUESTS:
+def check_limit(unit: Literal["rows", "bytes", "characters", "cells"], count: int) -> None:
+    """Refuse a log with too many rows or bytes, or a row with too many characters or cells."""
+    if unit == "rows" and count > MAX_REQUESTS:
         raise WhenvError(f"over the limit of {MAX_REQUESTS:,} rows: export a shorter period")
-
-
-def check_row_length(characters: int) -> None:
-    if characters > MAX_ROW_CHARACTERS:
+    if unit == "bytes" and count > MAX_LOG_BYTES:
+        size = f"{MAX_LOG_BYTES / 2**30:g} GiB once unpacked"
+        raise WhenvError(f"over the limit of {size}: export a shorter period or fewer columns")
+    if count > (limit := {"characters": MAX_ROW_CHARACTERS, "cells": MAX_ROW_CELLS}.get(unit, inf)):
+        size = f"{limit:,} {unit}"
         raise WhenvError(
-            f"a row is over the limit of {MAX_ROW_CHARACTERS:,} characters: "
-            "save the log with one order line a row"
-        )
-
-
-def check_row_cells(count: int) -> None:
-    if count > MAX_ROW_CELLS:
-        raise WhenvError(
-            f"a row is over the limit of {MAX_ROW_CELLS:,} cells: "
-            "save the log with one order line a row"
-        )
-
-
-def check_bytes(count: int) -> None:
-    if count > MAX_LOG_BYTES:
-        raise WhenvError(
-            f"over the limit of {MAX_LOG_BYTES / 2**30:g} GiB once unpacked: "
-            "export a shorter period or fewer columns"
+            f"a row is over the limit of {size}: save the log with one order line a row"
         )

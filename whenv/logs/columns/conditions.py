@@ -9,13 +9,13 @@ import pyarrow.compute as pc
 from whenv.core.types import Array
 from whenv.logs import cells
 from whenv.logs.cells import PADDING, Texts, listed, shown
-from whenv.logs.columns import find
+from whenv.logs.columns.roles import find_column
 from whenv.logs.options import Options, option
 
 
 @dataclass
 class Condition:
-    """A column that `where` names, the values that it asks for, and what was met there."""
+    """A column that `where` names, the values that it asks for, and which of them were found."""
 
     at: int
     name: str
@@ -34,7 +34,7 @@ class Condition:
 
 
 def _plain(values: Texts) -> Texts:
-    """Values as they are compared: 101.0 is 101, and wide letters are letters."""
+    """Values as they are compared: 101.0 is 101, and case and full-width forms do not count."""
     narrow = pc.utf8_normalize(values, "NFKC")
     return cells.folded(pc.replace_substring_regex(narrow, r"^(-?\d+)[.,]0{1,2}$", r"\1"))
 
@@ -44,12 +44,12 @@ def conditions_of(names: Sequence[str], options: Options) -> list[Condition]:
     wanted: dict[int, list[str]] = {}
     for name, values in (options.where or {}).items():
         texts = [cells.cell_text(value).strip(PADDING) for value in values]
-        wanted.setdefault(find(names, "where", name), []).extend(texts)
+        wanted.setdefault(find_column(names, "where", name), []).extend(texts)
     return [Condition(at, names[at], values) for at, values in wanted.items()]
 
 
 def unmet_values(conditions: list[Condition]) -> list[str]:
-    """What to say of each value that no row of any file has."""
+    """A message for each wanted value that no row of any file has."""
     met = {value for condition in conditions for value in condition.met}
     messages = {
         value: f"no row has {shown(value)} in {shown(condition.name)}: "

@@ -13,7 +13,7 @@ _NOISE = re.compile(r"(?<=.)[(\[].*[)\]]|[\W_]")
 
 
 @functools.lru_cache(maxsize=4096)
-def key(name: str) -> str:
+def plain_name(name: str) -> str:
     """A name without case, accents, punctuation or a unit in brackets."""
     plain = unicodedata.normalize("NFKD", _NUMBER_SIGN.sub("no", name[:80])).casefold()
     return _NOISE.sub("", plain)
@@ -37,7 +37,7 @@ _EVENTS = (
 _AMOUNTS = "order ordered pick picked item line unit ship shipped sales requested"
 _GERMAN_ORDERS = "auftrags auftr bestell beleg rechnungs liefer lieferschein"
 
-# Both tables are in order of preference, and spelled as `key` spells.
+# Both tables are in order of preference, and spelled as `plain_name` spells them.
 _USUAL = {
     "item": [
         "sku",
@@ -69,7 +69,7 @@ _USUAL = {
         *_joined("port gate door"),
     ],
 }
-# These come second, and count only if the cells agree: "Data" may be no date.
+# These rank below the usual names, and count only if the cells agree: "Data" may be no date.
 _LIKELY = {
     "item": [
         *_joined("lineitem variant seller merchant", "sku"),
@@ -94,7 +94,7 @@ _LIKELY = {
         *_joined("lineitemquantity anzahl stuck stk aantal antal qte quantita quantidade"),
     ],
 }
-# Beside these, "Name" is the order's number.
+# In Shopify's exports, which have these columns, "Name" is the order's number.
 _SHOPIFY = {"lineitemsku", "lineitemname", "lineitemquantity"}
 _RANKS = {
     name: (role, rank)
@@ -105,26 +105,29 @@ _WEIGHTS = {name: 1 if rank < len(_USUAL[role]) else 0.4 for name, (role, rank) 
 
 
 def role_of(name: str) -> str | None:
-    return _RANKS.get(key(name), (None,))[0]
+    return _RANKS.get(plain_name(name), (None,))[0]
 
 
 def is_usual(name: str) -> bool:
     """Whether a name is enough to give a column its role."""
-    return _WEIGHTS.get(key(name)) == 1
+    return _WEIGHTS.get(plain_name(name)) == 1
 
 
 def candidates(names: Sequence[str], role: str) -> list[int]:
     """The columns whose names suit a role, the best first."""
     found = [at for at, name in enumerate(names) if role_of(name) == role]
-    found.sort(key=lambda at: _RANKS[key(names[at])])
-    if role == "order" and not _SHOPIFY.isdisjoint(map(key, names)):
-        found = sorted(named(names, "Name") + found, key=lambda at: "order" not in key(names[at]))
+    found.sort(key=lambda at: _RANKS[plain_name(names[at])])
+    if role == "order" and not _SHOPIFY.isdisjoint(map(plain_name, names)):
+        found = sorted(
+            columns_named(names, "Name") + found,
+            key=lambda at: "order" not in plain_name(names[at]),
+        )
     return found
 
 
 def header_score(names: Sequence[str], options: Options) -> float:
-    """How many roles these names fill, if they are a header. A mere likely name counts less."""
-    known = _RANKS.keys() & map(key, names)
+    """How many roles these names fill, if they are a header. A less usual name counts as 0.4."""
+    known = _RANKS.keys() & map(plain_name, names)
     if not known and not options.named_columns:
         return 0
     weights = {_RANKS[name][0]: _WEIGHTS[name] for name in sorted(known, key=_WEIGHTS.__getitem__)}
@@ -134,29 +137,29 @@ def header_score(names: Sequence[str], options: Options) -> float:
 
 def names_the_item(names: Sequence[str], options: Options) -> bool:
     """Whether one of these is the name of the item column."""
-    if options.item is None or is_number(options.item):
+    if options.item is None or is_column_number(options.item):
         return bool(candidates(names, "item"))
     return _has(names, str(options.item))
 
 
-def is_number(column: str | int) -> bool:
+def is_column_number(column: str | int) -> bool:
     """Whether the user gave a column, or several, by number."""
     return str(column).replace("+", "").isdecimal()
 
 
-def named(names: Sequence[str], wanted: str) -> list[int]:
-    """The columns that the user may mean. A number names none: data rows are full of them."""
-    if not wanted or is_number(wanted):
+def columns_named(names: Sequence[str], wanted: str) -> list[int]:
+    """The columns of this name, exactly or loosely. Never a number, or data would be a header."""
+    if not wanted or is_column_number(wanted):
         return []
-    plain = key(wanted)
-    return spelled(names, wanted) or [
-        at for at, name in enumerate(names) if plain and key(name) == plain
+    plain = plain_name(wanted)
+    return columns_spelled(names, wanted) or [
+        at for at, name in enumerate(names) if plain and plain_name(name) == plain
     ]
 
 
-def spelled(names: Sequence[str], wanted: str) -> list[int]:
+def columns_spelled(names: Sequence[str], wanted: str) -> list[int]:
     return [at for at, name in enumerate(names) if name == wanted]
 
 
 def _has(names: Sequence[str], wanted: str) -> bool:
-    return any(named(names, part) for part in {wanted, *wanted.split("+")})
+    return any(columns_named(names, part) for part in {wanted, *wanted.split("+")})

@@ -1,4 +1,4 @@
-"""Time zones, as offsets or by name. dateutil would turn the sign of UTC+1, and drop MESZ."""
+"""Time zones, as offsets or by name. dateutil would read UTC+1 as -01:00, and ignore MESZ."""
 
 import functools
 import re
@@ -10,28 +10,11 @@ from dateutil.parser import parserinfo
 UNKNOWN = "?"
 """Starts the name of a zone whose offset is not known."""
 
-_NAMES = {
-    -10: "HST",
-    -9: "AKST",
-    -8: "PST AKDT",
-    -7: "MST PDT",
-    -6: "CST MDT",
-    -5: "EST CDT",
-    -4: "EDT",
-    0: "UTC GMT UT Z WET WEZ",
-    1: "CET MEZ MET BST WEST WESZ",
-    2: "CEST MESZ MEST EET OEZ SAST",
-    3: "EEST OESZ MSK",
-    8: "HKT SGT AWST",
-    9: "JST KST",
-    9.5: "ACST",
-    10: "AEST",
-    10.5: "ACDT",
-    11: "AEDT",
-    12: "NZST",
-    13: "NZDT",
-}
-_HOURS = {name: hours for hours, names in _NAMES.items() for name in names.split()}
+_NAMES = """HST-10 AKST-9 PST-8 AKDT-8 MST-7 PDT-7 CST-6 MDT-6 EST-5 CDT-5 EDT-4 UTC+0 GMT+0 UT+0
+    Z+0 WET+0 WEZ+0 CET+1 MEZ+1 MET+1 BST+1 WEST+1 WESZ+1 CEST+2 MESZ+2 MEST+2 EET+2 OEZ+2 SAST+2
+    EEST+3 OESZ+3 MSK+3 HKT+8 SGT+8 AWST+8 JST+9 KST+9 ACST+9.5 AEST+10 ACDT+10.5 AEDT+11 NZST+12
+    NZDT+13"""
+_HOURS = {name: float(hours) for name, hours in re.findall(r"([A-Z]+)(\S+)", _NAMES)}
 _CLOCK = re.compile(r"\d:\d\d(\s*[AP]\.?M\b\.?)?(\s*Uhr)?", re.IGNORECASE)
 _OFFSET = re.compile(
     r"""(?: (?:^|[\s(\[]) [^\W\d]{1,5} \s? (?=[-+\u2212\u2013]\s?\d) | (?:^|[\s(\[]) (?=\S\d) )
@@ -73,7 +56,7 @@ def split_zone(text: str) -> tuple[str, tzinfo | None]:
 
 @functools.lru_cache(maxsize=256)
 def as_zone(name: str | None, seconds: int | None = None) -> tzinfo | None:
-    """The zone with this offset, else with this name. dateutil would go by the machine's own."""
+    """The zone with this offset, else with this name, whatever the machine's own zone is."""
     if seconds is not None:
         return timezone(timedelta(seconds=seconds))
     if not name:

@@ -11,11 +11,11 @@ import numpy as np
 import pyarrow.compute as pc
 
 from whenv.core.errors import WhenvError
-from whenv.logs import layout
 from whenv.logs.cells import PADDING, Texts, from_strings, is_empty, shown
-from whenv.logs.layout import Row, filled
+from whenv.logs.columns.sample import Sample
+from whenv.logs.formats import layout
+from whenv.logs.formats.layout import Row, filled
 from whenv.logs.options import Options, option
-from whenv.logs.sample import Sample
 from whenv.logs.table import Table, batched
 
 _RULE = re.compile(r"[\s:]*[-=]{3}[-=+:\s]*")  # under the header, from SQL clients and Markdown

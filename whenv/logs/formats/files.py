@@ -15,7 +15,7 @@ from typing import IO, BinaryIO, NamedTuple, cast
 from whenv.core.errors import MissingFileError, WhenvError, printable
 from whenv.core.limits import MAX_ZIP_FILES
 from whenv.logs.cells import natural_key
-from whenv.logs.table import check_bytes, check_rows
+from whenv.logs.table import check_limit
 
 ZIP, PARQUET, OLD_WORKBOOK = (b"PK\x03\x04", b"PK\x05\x06"), b"PAR1\x15", b"\xd0\xcf\x11\xe0"
 
@@ -38,7 +38,7 @@ class File(NamedTuple):
     @contextlib.contextmanager
     def open(self) -> Iterator[BinaryIO]:
         """The bytes without gzip, seekable. Errors in reading them name the file."""
-        with _naming(self.label), self.stored() as file:
+        with _errors_name(self.label), self.stored() as file:
             packed = first_bytes(file).startswith(b"\x1f\x8b")
             with cast(BinaryIO, gzip.GzipFile(fileobj=file, mode="rb") if packed else file) as data:
                 # These formats are read out of order, and each step back would unpack anew.
@@ -61,7 +61,7 @@ def find_files(path: Path, opened: contextlib.ExitStack) -> tuple[list[File], li
     """
     others: list[str] = []
     paths = [path]
-    with _naming(str(path)):
+    with _errors_name(str(path)):
         if path.is_dir():
             found = {each.name: each for each in path.iterdir() if not _HIDDEN.match(each.name)}
             logs = _logs([name for name, each in found.items() if each.is_file()], "folder")
@@ -82,7 +82,7 @@ def find_files(path: Path, opened: contextlib.ExitStack) -> tuple[list[File], li
 
 
 def _logs(names: list[str], place: str) -> list[str]:
-    """The logs in natural order. An archive beside other logs is likely to repeat them."""
+    """The logs in natural order. A .zip counts only if none is beside it, as it may repeat them."""
     logs = list(filter(_LOG_NAME.fullmatch, names))
     logs = logs or [name for name in names if name.lower().endswith(".zip")]
     if not logs:
@@ -94,8 +94,8 @@ def _logs(names: list[str], place: str) -> list[str]:
 
 
 def _on_disk(path: Path) -> File:
-    with _naming(str(path)):
-        check_bytes(path.stat().st_size)
+    with _errors_name(str(path)):
+        check_limit("bytes", path.stat().st_size)
         if path.is_file():
             return File(path.name, str(path), lambda: path.open("rb"))
         with path.open("rb") as pipe:  # It can be read only once.
@@ -108,7 +108,7 @@ def _archive(stream: BinaryIO) -> zipfile.ZipFile | None:
     archive = zipfile.ZipFile(stream)
     if len(archive.infolist()) > MAX_ZIP_FILES:
         raise WhenvError(f"over the limit of {MAX_ZIP_FILES:,} files: unpack it into a folder")
-    check_bytes(sum(member.file_size for member in archive.infolist()))
+    check_limit("bytes", sum(member.file_size for member in archive.infolist()))
     return archive
 
 
@@ -148,11 +148,11 @@ def _check_limits(files: list[File]) -> None:
     for file in files:
         with file.open() as stream:
             archive = _archive(stream)
-            if archive and isinstance(stream, io.BytesIO):  # It was itself unpacked.
-                check_bytes(size := size + stream.seek(0, io.SEEK_END))
+            if archive and isinstance(stream, io.BytesIO):  # a workbook from a .zip or .gz
+                check_limit("bytes", size := size + stream.seek(0, io.SEEK_END))
             for chunk in _chunks(stream) if archive is None else _workbook_chunks(archive):
-                check_bytes(size := size + len(chunk))
-                check_rows(lines := lines + (0 if archive else chunk.count(b"\n")))
+                check_limit("bytes", size := size + len(chunk))
+                check_limit("rows", lines := lines + (0 if archive else chunk.count(b"\n")))
 
 
 def _workbook_chunks(archive: zipfile.ZipFile) -> Iterator[bytes]:
@@ -167,7 +167,7 @@ def _workbook_chunks(archive: zipfile.ZipFile) -> Iterator[bytes]:
 def _chunks(stream: IO[bytes]) -> Iterator[bytes]:
     size = 0
     while chunk := stream.read(2**20):
-        check_bytes(size := size + len(chunk))
+        check_limit("bytes", size := size + len(chunk))
         yield chunk
 
 
@@ -179,7 +179,7 @@ def _in_memory(stream: IO[bytes]) -> io.BytesIO:
 
 
 @contextlib.contextmanager
-def _naming(label: str) -> Iterator[None]:
+def _errors_name(label: str) -> Iterator[None]:
     """Make whatever goes wrong with a file an error of ours that names it."""
     try:
         yield

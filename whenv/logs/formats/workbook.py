@@ -7,9 +7,9 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from whenv.core.errors import WhenvError, unknown_name
 from whenv.logs.cells import cell_text, listed
-from whenv.logs.layout import Row, filled, find_header, first_rows
+from whenv.logs.formats.layout import Row, filled, find_header, first_rows
+from whenv.logs.formats.rows import read_rows
 from whenv.logs.options import Options, option
-from whenv.logs.rows import read_rows
 from whenv.logs.table import Table
 
 

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from whenv.logs.cells import listed, shown
-from whenv.logs.columns import Places
-from whenv.logs.names import key, role_of
+from whenv.logs.columns.names import plain_name, role_of
+from whenv.logs.columns.roles import Places
+from whenv.logs.columns.sample import CLOCK, DATE, NUMBER, SAMPLE, Sample
 from whenv.logs.options import Options, option
-from whenv.logs.sample import CLOCK, DATE, NUMBER, SAMPLE, Sample
 
 MAX_KINDS = 10_000
 """A column with more values than this is not counted further."""
@@ -29,28 +29,28 @@ def unused(sample: Sample, places: Places) -> list[int]:
 def overlooked(sample: Sample, places: Places, options: Options) -> Iterator[str]:
     """Notes on columns that may have been meant for a role that none plays."""
     time = places["time"][0] if "time" in places and "clock" not in places else None
-    lacks_date = time is not None and sample.holds(time, CLOCK)
-    dated = time is not None and sample.holds(time, DATE)
-    lacks_clock = dated and ":" not in "".join(sample.known(time or 0))
-    played = [role for role, own in places.items() if sample.known(own[0], 1)]
+    lacks_date = time is not None and sample.mostly(time, CLOCK)
+    dated = time is not None and sample.mostly(time, DATE)
+    lacks_clock = dated and ":" not in "".join(sample.values(time or 0))
+    played = [role for role, own in places.items() if sample.values(own[0], 1)]
     open_roles = [role for role in _LOOKALIKES if role not in played and not getattr(options, role)]
     for at in unused(sample, places):
         name = sample.names[at]
         for role, pattern in _LOOKALIKES.items():
             if role in open_roles and (
-                re.search(pattern, key(name)) or _could_be(role, sample, at)
+                re.search(pattern, plain_name(name)) or _could_be(role, sample, at)
             ):
                 yield (
                     f"the column {shown(name)} was not used: "
                     f"if it is the {role}, say so with {option(role)}"
                 )
-        if (lacks_date and sample.holds(at, DATE)) or (lacks_clock and sample.holds(at, CLOCK)):
+        if (lacks_date and sample.mostly(at, DATE)) or (lacks_clock and sample.mostly(at, CLOCK)):
             pair = [name, sample.names[time or 0]][:: 1 if lacks_date else -1]
             yield (
                 f"the column {shown(name)} was not used: if it is part of the time, "
                 f"give {option('time', '+'.join(part[:40] for part in pair))}"
             )
-        if dated and sample.holds(at, _OFFSET) and len(set(sample.known(at, SAMPLE))) > 1:
+        if dated and sample.mostly(at, _OFFSET) and len(set(sample.values(at, SAMPLE))) > 1:
             yield f"the offsets in {shown(name)} were not applied: write them after the times"
     if not options.where:
         yield from _either_or(sample, places)
@@ -58,14 +58,14 @@ def overlooked(sample: Sample, places: Places, options: Options) -> Iterator[str
 
 def _could_be(role: str, sample: Sample, at: int) -> bool:
     if role == "time":
-        return any(sample.holds(at, pattern) for pattern in (DATE, CLOCK, _EPOCH))
-    if role == "quantity" and sample.holds(at, NUMBER):  # Signs that differ may mark a ledger.
-        return len({bool(re.search(r"[-\u2212(]", cell)) for cell in sample.known(at, SAMPLE)}) > 1
+        return any(sample.mostly(at, pattern) for pattern in (DATE, CLOCK, _EPOCH))
+    if role == "quantity" and sample.mostly(at, NUMBER):  # Signs that differ may mark a ledger.
+        return len({bool(re.search(r"[-\u2212(]", cell)) for cell in sample.values(at, SAMPLE)}) > 1
     return False
 
 
 def _either_or(sample: Sample, places: Places) -> Iterator[str]:
-    """A stock card has a column for what comes in and one for what goes out."""
+    """A note on two columns of which each row fills one, such as a ledger's "In" and "Out"."""
     seen: dict[tuple[bool, ...], int] = {}
     for at in unused(sample, places):
         if _NOTHING.isdisjoint(sample[at]):
@@ -87,17 +87,17 @@ def kind_columns(sample: Sample, places: Places) -> list[int]:
     """The columns that may tell picks from other rows. The whole file will show if they do."""
     item, found = places["item"][0], []
     for at in unused(sample, places) + places.get("order", []):
-        if role_of(sample.names[at]) not in (None, "order") or not sample.known(at, 1):
+        if role_of(sample.names[at]) not in (None, "order") or not sample.values(at, 1):
             continue
         counts = Counter(sample[at])
         del counts[""]
         is_order = role_of(sample.names[at]) == "order" or at in places.get("order", [])
         if not _are_kinds(counts) or (is_order and re.search(r"\d", "".join(counts))):
             continue
-        # What the item decides is its description, if no two share it, or else its class.
+        # A column that always has the same value for an item is its description or its category.
         items = len({cell.casefold() for cell in sample[item]} - {""})
         describes = len(counts) == items != 2 or (len(counts) > 3 and counts.total() > items + 20)
-        if not (describes and sample.decides(item, at)):
+        if not (describes and sample.determines(item, at)):
             found.append(at)
     return found
 

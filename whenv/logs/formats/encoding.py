@@ -18,16 +18,9 @@ _CHUNK = 2**20
 
 
 class Encoding(NamedTuple):
-    """An encoding, and how far to trust it.
-
-    Attributes:
-        guessed: The file does not mark it, and is not valid UTF-8.
-        doubtful: The guess is good only for telling cells apart, not for spelling items.
-    """
-
     name: str
-    guessed: bool = False
-    doubtful: bool = False
+    guessed: bool = False  # The file has no byte order mark, and is not valid UTF-8.
+    doubtful: bool = False  # The guess is good enough to split cells, but not to spell items.
 
 
 def detect_encoding(stream: BinaryIO) -> Encoding:

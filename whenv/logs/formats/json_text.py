@@ -8,10 +8,10 @@ from typing import Any
 
 from whenv.core.errors import WhenvError
 from whenv.core.limits import MAX_ROW_CHARACTERS
-from whenv.logs import bulk, records
 from whenv.logs.cells import shown
+from whenv.logs.formats import bulk, records
 from whenv.logs.options import Options
-from whenv.logs.table import Table, batched, check_row_length
+from whenv.logs.table import Table, batched, check_limit
 
 START = re.compile(
     r"""\s*+ ( (\[\s*+)? \{\s*+" | \[\s*+ \[\s*+ ([-"\d\]]|null|true|false)
@@ -22,7 +22,7 @@ _NEXT = re.compile(r"\s*([,\]])\s*")
 
 
 def read_json(lines: Iterator[str], options: Options) -> Table:
-    """Read JSON. The lines of an array may come in pieces."""
+    """Read JSON. A long line of an array may arrive in several pieces."""
     lines = filterfalse(str.isspace, lines)
     head = list(islice(lines, 2))
     lines = chain(head, lines)
@@ -63,7 +63,7 @@ def _read_json_lines(lines: Iterator[str], options: Options) -> Table:
 
 def _parse_lines(lines: Iterable[str]) -> Iterator[Any]:
     for batch in batched(lines):
-        check_row_length(max(map(len, batch)))
+        check_limit("characters", max(map(len, batch)))
         try:
             yield from json.loads(f"[{','.join(batch)}]")  # three times as fast as line by line
         except (ValueError, RecursionError):

@@ -1,4 +1,4 @@
-"""Sources that type their values: lists, parsed JSON, Parquet and DataFrames."""
+"""Sources whose values have types: lists, parsed JSON, Parquet and DataFrames."""
 
 from collections.abc import Iterable, Mapping
 from functools import cache, partial
@@ -11,22 +11,21 @@ import pyarrow.parquet as pq
 
 from whenv.core.errors import WhenvError
 from whenv.logs.cells import Texts, cell_text, from_arrow, from_values, listed
-from whenv.logs.columns import choose
-from whenv.logs.layout import lists_are_table
+from whenv.logs.columns.roles import choose_columns
+from whenv.logs.columns.sample import SAMPLE, Sample
+from whenv.logs.formats.layout import lists_are_table
+from whenv.logs.formats.rows import read_bare, read_rows
 from whenv.logs.options import Options, option
-from whenv.logs.rows import read_bare, read_rows
-from whenv.logs.sample import SAMPLE, Sample
-from whenv.logs.table import Table, batched, check_bytes, check_row_cells, check_rows
+from whenv.logs.table import Table, batched, check_limit
 
 KEYS_WITHIN = 6000
-"""How many records name the columns."""
+"""The columns are the keys of this many first records."""
 
 
 def read_values(values: Iterable[Any], options: Options, *, stored: bool = False) -> Table:
     """Read mappings as rows, lists as rows or as baskets, and anything else as items.
 
-    Lists that a program passes are promised to be baskets; of those `stored` in a file, less is
-    known.
+    `read_log` documents lists from Python as baskets. Those `stored` in a file may well be rows.
     """
     rest = iter(values)
     head = list(islice(rest, KEYS_WITHIN))
@@ -74,7 +73,7 @@ class Records:
         for batch in batched(records):
             if late := _new_keys(batch, self.keys):
                 self.keys += late
-                if choose(self._sample(self._head), self._options)[0] != self.table.places:
+                if choose_columns(self._sample(self._head), self._options)[0] != self.table.places:
                     raise WhenvError(
                         f"{listed(list(map(str, late)))} first appears after {self.table.length:,} "
                         "records: give the first record every field, or name the columns to use"
@@ -94,7 +93,7 @@ def _new_keys(records: list[Any], known: list[Any]) -> list[Any]:
     if not all(issubclass(kind, Mapping) for kind in set(map(type, records))):
         raise WhenvError("some records have named fields and some do not: make them alike")
     new = set().union(*records).difference(known)
-    check_row_cells(len(known) + len(new))
+    check_limit("cells", len(known) + len(new))
     return [key for key in dict.fromkeys(chain(*records)) if key in new] if new else []
 
 
@@ -103,14 +102,14 @@ def read_parquet(stream: BinaryIO, options: Options) -> Table:
     try:
         file = pq.ParquetFile(stream, pre_buffer=False)
         groups = map(file.metadata.row_group, range(file.num_row_groups))
-        check_rows(file.metadata.num_rows)
-        check_bytes(sum(group.total_byte_size for group in groups))
+        check_limit("rows", file.metadata.num_rows)
+        check_limit("bytes", sum(group.total_byte_size for group in groups))
         names, size = file.schema_arrow.names, 0
         first_values = cache(partial(_first_values, file, names))
         table = Table.with_header(Sample(names, first_values), options)
         wanted = list({names[at] for at in table.needed.union(table.kinds)})
         for batch in file.iter_batches(8192, columns=wanted, use_threads=False):
-            check_bytes(size := size + batch.nbytes)  # dictionaries hide their size until now
+            check_limit("bytes", size := size + batch.nbytes)  # as decoded, which may be larger
             table.add_columns(partial(_batch_column, batch, names))
     except (pa.ArrowException, OSError, KeyError, UnicodeError) as error:
         raise WhenvError(f"a damaged Parquet file ({error}): export it again") from None
@@ -134,7 +133,7 @@ def _batch_column(batch: Any, names: list[str], at: int) -> Texts:
 
 def read_frame(frame: Any, options: Options) -> Table:
     """Read a pandas DataFrame. The named levels of its index count as columns."""
-    check_rows(len(frame))
+    check_limit("rows", len(frame))
     rows = min(len(frame), SAMPLE)
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     series = [column for _, column in frame.items()]

@@ -8,9 +8,9 @@ from typing import Any
 
 from whenv.core.errors import WhenvError
 from whenv.logs.cells import PADDING, cell_text, listed, shown
-from whenv.logs.names import header_score, is_number, names_the_item
+from whenv.logs.columns.names import header_score, is_column_number, names_the_item
+from whenv.logs.columns.sample import CLOCK, DATE, NUMBER, SAMPLE, Sample
 from whenv.logs.options import Options, option
-from whenv.logs.sample import CLOCK, DATE, NUMBER, SAMPLE, Sample
 
 Row = Sequence[str]
 
@@ -48,7 +48,7 @@ def find_header(sample: Sequence[Row], options: Options) -> int | None:
     for at, row in enumerate(sample[:_HEADER_WITHIN]):
         cells = filled(row)
         score = header_score(cells, options)
-        # One known word may be a value: it is a header only where a table can start.
+        # A single known name could be data, so it counts only in a row where a table can start.
         starts_table = after_gap or len(cells) > widest or widest == at == 1
         credible = score > 1 or (starts_table and names_the_item(cells, options))
         if credible and score > best_score and (score >= 1 or len(cells) > 1 or not at):
@@ -77,7 +77,7 @@ def bare_layout(sample: Sequence[Row], options: Options) -> str:
             f"no column of items among {names}: name it with {option('item')}; "
             f"if there is no header, {_by_number(widest)}{'' if dated else bare}"
         )
-    if is_number(options.item):
+    if is_column_number(options.item):
         raise WhenvError(
             f"cannot tell whether {names} is a header: "
             f"give its row with {option('header_row')}, "
@@ -89,15 +89,16 @@ def bare_layout(sample: Sequence[Row], options: Options) -> str:
 
 
 def refuse_data_as_header(sample: Sample, *, named: bool) -> None:
-    """No header has a date above dates; nor a number above numbers, and a word that recurs.
+    """Raise if the supposed header is a row of data: it has a date above a column of dates.
 
-    The second is weaker, so it counts only against a row that was `named` as the header by a word.
+    If it was chosen by a column's name (`named`), weaker evidence counts too: it has a number above
+    numbers, and one of its words recurs in the column below.
     """
     top = dict(enumerate(sample.names[:_HEADER_WITHIN]))
     times = [at for at in top if _is_time(top[at])]
-    numbers = [at for at in top if NUMBER.match(top[at]) and sample.holds(at, NUMBER)]
+    numbers = [at for at in top if NUMBER.match(top[at]) and sample.mostly(at, NUMBER)]
     words = [at for at in top if numbers and top[at] and at not in numbers]
-    dated = any(sample.holds(at, kind) for at in times for kind in (DATE, CLOCK))
+    dated = any(sample.mostly(at, kind) for at in times for kind in (DATE, CLOCK))
     if dated or (named and any(top[at] in sample[at] for at in words)):
         raise WhenvError(
             f"the table has no header, as {listed(sample.names)} is a row like the others: "
@@ -118,7 +119,7 @@ def _by_number(row: Row) -> str:
 
 
 def _refuse_hidden_header(lines: list[str], options: Options) -> None:
-    """Lines are not taken as items if one seems to be a header that was not understood."""
+    """Raise if one of these lines, which would be read as items, looks like a header."""
     for line in lines[:_HEADER_WITHIN]:
         marked, words = re.split("[~^¦§\x01]", line), re.split(r"[\s:]+", line)
         if (marked[1:] and names_the_item(marked, options)) or (
@@ -164,7 +165,7 @@ def _are_baskets(rows: list[Row], options: Options) -> bool:
 
 
 def lists_are_table(lists: Sequence[Sequence[Any]], options: Options, stored: bool) -> bool:
-    """Whether typed lists are rows, and not baskets. In doubt, only `stored` ones are."""
+    """Whether lists are a table's rows, not baskets. In doubt, those `stored` in a file are."""
     if options.layout or options.named_columns or options.where or options.header_row:
         return options.layout in (None, "table")
     rows = [[cell_text(value) for value in values] for values in lists[:_HEADER_WITHIN]]

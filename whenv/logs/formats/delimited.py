@@ -11,20 +11,20 @@ from typing import Any, BinaryIO
 
 from whenv.core.errors import WhenvError
 from whenv.core.limits import MAX_ROW_CELLS, MAX_ROW_CHARACTERS
-from whenv.logs import bulk, json_text
 from whenv.logs.cells import matches, shown
-from whenv.logs.encoding import Encoding, detect_encoding
-from whenv.logs.layout import Row, filled, find_header
-from whenv.logs.names import header_score
+from whenv.logs.columns.names import header_score
+from whenv.logs.formats import bulk, json_text
+from whenv.logs.formats.encoding import Encoding, detect_encoding
+from whenv.logs.formats.layout import Row, filled, find_header
+from whenv.logs.formats.rows import Block, read_rows
 from whenv.logs.options import NONE, SEPARATORS, Options, option
-from whenv.logs.rows import Block, read_rows
-from whenv.logs.table import Table, batched, check_row_cells, check_row_length
+from whenv.logs.table import Table, batched, check_limit
 
 _CANDIDATES = "\t;|,"  # the comma last, as it is the likeliest to be part of a cell
 _NO_QUOTES = f"give {option('quote', NONE)} if quotes are part of the text"
 _COMMENT = re.compile(r"(#+|//) +[^,;|\s]")
 _CHUNK = 2**18
-"""Characters read at once. The format and the separator are judged by the first."""
+"""Characters read at once. The first chunk decides the format and the separator."""
 
 
 def read_text(stream: BinaryIO, options: Options) -> Table:
@@ -67,7 +67,7 @@ def _read_decoded(text: io.TextIOWrapper, options: Options) -> Table:
     as_lines = options.layout == "items" and not re.match(r"\s*\[\s*\[", start)
     if json_text.START.match("".join(lines[:50])) and not as_lines:
         return json_text.read_json(chain(lines, rest), options)
-    check_row_length(max(map(len, lines), default=0))
+    check_limit("characters", max(map(len, lines), default=0))
     separator = options.delimiter
     if lines and (declared := re.fullmatch(r'(?i)"?sep=([^"\n])"?[\s,;]*', lines[0])):
         lines[0] = "\n"
@@ -88,12 +88,12 @@ def _chunks(text: io.TextIOWrapper, whole_lines: bool) -> Iterator[Iterable[str]
     while chunk := text.read(_CHUNK):
         end = text.readline(MAX_ROW_CHARACTERS + 1)
         if whole_lines:
-            check_row_length(len(end))
+            check_limit("characters", len(end))
         yield io.StringIO(chunk + end)
 
 
-def _marks(separator: str, options: Options) -> tuple[str, str | None]:
-    """The delimiter and the quote. Whole lines are split at a character that no text has."""
+def _dialect(separator: str, options: Options) -> tuple[str, str | None]:
+    """The delimiter and the quote. To keep lines whole, the delimiter is one that no text has."""
     return separator or "\x1f", None if options.quote == NONE else options.quote or '"'
 
 
@@ -112,18 +112,20 @@ class _Parser:
     """Turns lines into rows: one by one, or from any row on in blocks."""
 
     def __init__(self, lines: Iterator[str], separator: str, options: Options) -> None:
-        self._lines, self._marks = lines, _marks(separator, options)
+        self._lines, self._dialect = lines, _dialect(separator, options)
         self._rows = self._row_length = 0
         self.continued = 0  # lines that carry on a quoted cell
 
     def rows(self, block: list[str] | None = None) -> Iterator[Row]:
         """All further rows, or those that start in a block of lines already taken."""
-        reader = _reader(self._measured(chain(block or (), self._lines)), *self._marks, strict=True)
+        reader = _reader(
+            self._measured(chain(block or (), self._lines)), *self._dialect, strict=True
+        )
         line = 0
         try:
             for row in reader:
                 if len(row) > MAX_ROW_CELLS:  # A call for each row would slow bare items down.
-                    check_row_cells(len(row))
+                    check_limit("cells", len(row))
                 self._rows += 1
                 self._row_length = 0
                 self.continued += reader.line_num - line - 1
@@ -141,14 +143,14 @@ class _Parser:
         for line in lines:
             self._row_length += len(line)  # Quotes let a row run over many lines.
             if self._row_length > MAX_ROW_CHARACTERS:
-                check_row_length(self._row_length)
+                check_limit("characters", self._row_length)
             yield line
 
     def blocks(self) -> Iterator[Block]:
         for lines in batched(self._lines, bulk.BLOCK):
             before = self._rows
-            yield Block(self.rows(lines), partial(bulk.split_lines, lines, *self._marks))
-            if self._rows == before:  # It was split in bulk, a row to a line.
+            yield Block(self.rows(lines), partial(bulk.split_lines, lines, *self._dialect))
+            if self._rows == before:  # The block was split in bulk, so `rows` did not count it.
                 self._rows += len(lines)
 
 
@@ -163,7 +165,7 @@ def _detect_separator(lines: list[str], options: Options) -> str:
     for separator in [mark for mark in ("", *_CANDIDATES, " ") if mark in text]:
         rows: list[Row] = []
         with contextlib.suppress(csv.Error):
-            rows += _reader(lines, *_marks(separator, options), strict=False)
+            rows += _reader(lines, *_dialect(separator, options), strict=False)
         at = None if options.layout == "baskets" else find_header(rows, options)
         roles = 0.0 if at is None else header_score(rows[at], options)
         split = sum(len(row) > 1 for row in rows)
@@ -171,7 +173,7 @@ def _detect_separator(lines: list[str], options: Options) -> str:
             if not _spaces_separate(rows, at, roles):
                 continue
         elif at is not None and len(rows[at]) == 1:
-            # Under a header of one cell, lines are whole. With no such header, nothing is won.
+            # A header of one cell means one column, unless that cell still holds a separator.
             split = 0
             roles *= not (separator == "" and re.search(f"[{_CANDIDATES}]", rows[at][0]))
         scores[separator] = (roles, split)
@@ -179,7 +181,7 @@ def _detect_separator(lines: list[str], options: Options) -> str:
 
 
 def _spaces_separate(rows: list[Row], header: int | None, roles: float) -> bool:
-    """Names have spaces too, so these separate only a regular table or lists of codes."""
+    """Whether spaces part the cells. Names have spaces too, so only in a regular table or codes."""
     words = [filled(row) for row in rows[header:] if filled(row)]
     if any(re.search(f"[{_CANDIDATES}]", word) for row in words for word in row):
         return False
@@ -189,7 +191,7 @@ def _spaces_separate(rows: list[Row], header: int | None, roles: float) -> bool:
 
 
 def _check_spelling(table: Table, encoding: Encoding) -> None:
-    """A guess matters only if it spells an item. In UTF-8, only the stray bytes are in doubt."""
+    """Note or refuse a guessed encoding if an item depends on it. In UTF-8, only bad bytes do."""
     escaped, not_ascii = r"\\x[89a-f][0-9a-f]", r"|[^\x00-\x7f]"
     suspect = escaped if encoding.name.startswith("utf-8") else escaped + not_ascii
     for batch in table.batches:

@@ -1,4 +1,4 @@
-"""Where a log comes from, and which reader takes each of its files."""
+"""Reading formats: each file of a log goes to the reader of its format, and becomes a `Table`."""
 
 import contextlib
 import io
@@ -9,12 +9,12 @@ from typing import Any, BinaryIO
 
 from whenv.core.errors import WhenvError, checked_path
 from whenv.logs.cells import listed
-from whenv.logs.delimited import read_text
-from whenv.logs.files import OLD_WORKBOOK, PARQUET, ZIP, find_files, first_bytes
+from whenv.logs.formats.delimited import read_text
+from whenv.logs.formats.files import OLD_WORKBOOK, PARQUET, ZIP, find_files, first_bytes
+from whenv.logs.formats.records import read_frame, read_parquet, read_values
+from whenv.logs.formats.workbook import read_workbook
 from whenv.logs.options import Options
-from whenv.logs.records import read_frame, read_parquet, read_values
-from whenv.logs.table import Table, check_rows
-from whenv.logs.workbook import read_workbook
+from whenv.logs.table import Table, check_limit
 
 
 def read_source(source: Any, options: Options) -> tuple[str, list[Table]]:
@@ -42,7 +42,7 @@ def _read_path(path: Path, options: Options) -> list[Table]:
         for file in files:
             with file.open() as stream:
                 table = _read_stream(stream, options)
-                check_rows(rows := rows + table.length)
+                check_limit("rows", rows := rows + table.length)
             table.name = file.name
             tables.append(table)
     if others:
@@ -51,7 +51,7 @@ def _read_path(path: Path, options: Options) -> list[Table]:
 
 
 def _read_stream(stream: BinaryIO, options: Options) -> Table:
-    """Go by the first bytes, since exports are often misnamed."""
+    """Choose the reader by the file's first bytes, since exports are often misnamed."""
     magic = first_bytes(stream)
     if magic.startswith(PARQUET):
         return read_parquet(stream, options)

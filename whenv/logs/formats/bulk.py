@@ -17,16 +17,9 @@ import pyarrow.json
 from whenv.logs.cells import TEXT, Texts, from_arrow, matches
 
 BLOCK = 5000
-"""Lines."""
+"""How many lines are parsed at once."""
 
-_SCALARS = {
-    frozenset[type](): pa.null(),
-    frozenset({bool}): pa.bool_(),
-    frozenset({int}): pa.int64(),
-    frozenset({float}): pa.float64(),
-    frozenset({float, int}): pa.float64(),
-    frozenset({str}): pa.string(),
-}
+_ARROW_TYPES = {"": "null", "bool": "bool", "int": "int64", "float": "double", "str": "string"}
 
 
 def split_lines(
@@ -66,10 +59,13 @@ def _rows_pattern(separator: str, quote: str | None) -> str:
 
 def schema_of(records: Sequence[Mapping[str, Any]], keys: list[str]) -> Any | None:
     """The types of the fields, if each holds one kind of plain value."""
-    kinds = [frozenset(type(record.get(key)) for record in records) - {type(None)} for key in keys]
-    if not all(kind in _SCALARS for kind in kinds) or not "".join(keys).isprintable():
+    found = [{type(record.get(key)).__name__ for record in records} - {"NoneType"} for key in keys]
+    types = [
+        _ARROW_TYPES.get("float" if own == {"float", "int"} else "".join(own)) for own in found
+    ]
+    if None in types or not "".join(keys).isprintable():
         return None
-    return pa.schema(zip(keys, map(_SCALARS.get, kinds), strict=True))
+    return pa.schema(zip(keys, map(pa.type_for_alias, types), strict=True))
 
 
 def parse_records(lines: list[str], schema: Any, keys: dict[int, str]) -> dict[int, Texts] | None:
@@ -97,7 +93,7 @@ def _may_be_rounded(column: Any) -> bool:
 def _checked(lines: list[str], pattern: str) -> Any:
     """The lines as a stream of bytes. Raises ValueError unless together they match."""
     data = "".join(lines).encode()
-    marked = data.startswith(codecs.BOM_UTF8)  # Arrow would drop that, and may find a quote next.
-    if marked or not matches(pa.array([data], pa.large_binary()), pattern)[0]:
+    has_bom = data.startswith(codecs.BOM_UTF8)  # Arrow would drop it, and Python would not.
+    if has_bom or not matches(pa.array([data], pa.large_binary()), pattern)[0]:
         raise ValueError("irregular lines")
     return pa.BufferReader(data)

@@ -32,11 +32,11 @@ _NO_VALUE = re.compile(NO_VALUE)
 class Sample:
     """A table's column names, and the first cells of each, as text without padding.
 
-    `values` gives the first values of a column. They are taken only as far as they are needed.
+    `fetch` gives the first values of a column by its index. They are read only when needed.
     """
 
-    def __init__(self, names: Sequence[str], values: Callable[[int], Iterable[Any]]) -> None:
-        self.names, self._values = names, values
+    def __init__(self, names: Sequence[str], fetch: Callable[[int], Iterable[Any]]) -> None:
+        self.names, self._fetch = names, fetch
         self._cells: dict[int, list[str]] = {}
 
     def __getitem__(self, at: int) -> list[str]:
@@ -46,22 +46,22 @@ class Sample:
 
     def _texts(self, at: int) -> Iterator[str]:
         try:
-            for value in self._values(at):
+            for value in self._fetch(at):
                 yield cell_text(value).strip(PADDING)
         except WhenvError:  # This is raised again if the column is used.
             yield "[...]"
 
-    def known(self, at: int, count: int = 50) -> list[str]:
+    def values(self, at: int, count: int = 50) -> list[str]:
         """The first cells of a column that hold a value."""
         cells = self._cells.get(at) or self._texts(at)
         return list(islice(filterfalse(_NO_VALUE.match, cells), count))
 
-    def holds(self, at: int, pattern: re.Pattern[str]) -> bool:
-        """Whether most of a column's values start like this. A footer or a typo need not."""
-        cells = self.known(at)
+    def mostly(self, at: int, pattern: re.Pattern[str]) -> bool:
+        """Whether over 60% of a column's first values match, which allows for footers and typos."""
+        cells = self.values(at)
         return sum(bool(pattern.match(cell)) for cell in cells) > 0.6 * len(cells)
 
-    def decides(self, one: int, other: int) -> bool:
+    def determines(self, one: int, other: int) -> bool:
         """Whether rows that agree in one column always agree in the other."""
         pairs = {
             (first.casefold(), second.casefold())
@@ -75,13 +75,13 @@ class Sample:
 
         Without a column of orders, a new one starts wherever the number does not rise.
         """
-        if not self.holds(at, _WHOLE):
+        if not self.mostly(at, _WHOLE):
             return []
         found = {row: _WHOLE.match(cell) for row, cell in enumerate(self[at])}
         rows = {row: int(number[1]) for row, number in found.items() if number}
         numbers = list(rows.values())
         orders: Iterable[object] = accumulate((a >= b for a, b in pairwise(numbers)), initial=0)
-        if order is not None and len(self[order]) == len(self[at]) and self.known(order, 1):
+        if order is not None and len(self[order]) == len(self[at]) and self.values(order, 1):
             orders = [self[order][row] for row in rows]
         lines = defaultdict(list)
         for name, number in zip(orders, numbers, strict=False):
@@ -95,5 +95,5 @@ class Sample:
             for each in lines.values()
             if sorted(each) == list(range(first, first + step * len(each), step))
         ]
-        # Cancelled lines leave gaps, but only known orders can tell those from chance.
+        # Cancelled lines leave gaps in the count. Allow for some only if the orders are known.
         return regular if sum(regular) >= len(numbers) * (1 if order is None else 0.75) else []

@@ -1,7 +1,7 @@
 """The order in which rows are played, from their times.
 
-Minutes and seconds are cut off all cells at once. What remains, a date, an hour and a zone, has
-few distinct values however long the log is, and only those are parsed one by one.
+Parsing each cell would be slow. So Arrow splits the minutes and seconds off all cells at once, and
+only the few distinct values of the rest (date, hour and zone) are parsed one by one.
 """
 
 import contextlib
@@ -18,8 +18,8 @@ from dateutil import parser
 
 from whenv.core.types import Array
 from whenv.logs.cells import TEXT, CellError, Texts, distinct, listed, matches
+from whenv.logs.columns.zones import UNKNOWN, as_zone, split_zone
 from whenv.logs.options import DATE_ORDERS, NONE, Options, option
-from whenv.logs.zones import UNKNOWN, as_zone, split_zone
 
 Readings = dict[str, Array]
 """Each way to read a column, by its description: one number a cell, which sorts as time does."""
@@ -87,7 +87,7 @@ def _rank(key: Array) -> Array:
 
 
 def _sort(key: Array, files: Array) -> tuple[Array, str]:
-    """Reverse each file whose times only fall, so that its ties are turned too; then sort."""
+    """Sort stably. A file that runs newest first is reversed before, so that its ties are too."""
     order, how = np.arange(len(key)), AS_GIVEN
     for start, end in pairwise([0, *(np.flatnonzero(np.diff(files)) + 1), len(key)]):
         part = key[start:end]
@@ -183,7 +183,7 @@ def _read_stamps(column: Texts, options: Options, notes: list[str]) -> Readings:
 
 
 def _cut_minutes(column: Texts) -> tuple[Array, list[str], Array]:
-    """Index and values of the distinct cells on the full hour, and the microseconds past it."""
+    """Each cell's index into the distinct full hours, those hours, and microseconds past them."""
     plain = column
     if not pc.all(pc.match_substring(column, ":")).as_py():
         for pattern, replacement in _CLOCKS_WITHOUT_COLONS.items():
@@ -205,7 +205,7 @@ def _float(digits: Texts) -> Array:
 
 
 def _parse_all(texts: list[str], parse: Callable[[str], datetime]) -> list[datetime]:
-    """The times, up to the first text that is none."""
+    """Parse the texts in turn, and stop at the first that fails."""
     times: list[datetime] = []
     with contextlib.suppress(ValueError, ArithmeticError, re.error):
         times += map(parse, texts)
@@ -247,11 +247,11 @@ def _microseconds(times: list[datetime]) -> Array:
 
 
 def _plausible(hours: Readings) -> Readings:
-    """Drop the readings that are no real alternative."""
+    """Merge readings that all agree, and drop year first if it is far-fetched."""
     first, *others = hours.values()
     if others and all(np.array_equal(first, other) for other in others):
         return {"dates": first}
-    # Nearly any 31/12/10 can be read year first too, but then days turn into years.
+    # Dates like 31/12/10 can nearly always be read year first too, but they then span decades.
     year_first = DATE_ORDERS["ymd"]
     if year_first in hours and np.ptp(hours[year_first]) > min(map(np.ptp, hours.values())):
         return {name: hour for name, hour in hours.items() if name != year_first}
