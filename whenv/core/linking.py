@@ -1,8 +1,10 @@
-"""A Numba pipeline that optimises a kernel once, as a whole, with all that it calls.
+"""A Numba pipeline that optimises a kernel once, together with everything that it calls.
 
-Numba's own optimises each function and makes its machine code, and does both again in every caller.
-It also leaves callees visible from outside, so they keep all their arguments: for our tuples of
-arrays that is hundreds of words a call, of which most are never read.
+Numba's own pipeline optimises each function and makes its machine code, and then does both again
+inside every caller. It also exports the callees, which stops LLVM from dropping their unused
+arguments. Our tuples of arrays are hundreds of words a call, and most of them are never read.
+
+The classes that this builds on are private to Numba. If they are missing, `jit` does without it.
 """
 
 from typing import Any
@@ -14,6 +16,8 @@ _MANGLED = "_ZN"  # Begins the name of each compiled Python function, but not of
 
 
 class Pipeline(Compiler):  # type: ignore[misc]
+    """Numba's pipeline, but it puts the code into one of the two kinds of library below."""
+
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         state = self.state
@@ -23,7 +27,7 @@ class Pipeline(Compiler):  # type: ignore[misc]
 
 
 class _Whole(JITCodeLibrary):  # type: ignore[misc]
-    """A kernel that Python calls. Its callees are copies that nothing else can reach."""
+    """The code of a kernel that Python calls, with private copies of all its callees."""
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
@@ -33,15 +37,15 @@ class _Whole(JITCodeLibrary):  # type: ignore[misc]
 
 
 class _Part(JITCodeLibrary):  # type: ignore[misc]
-    """A kernel that only others call. It runs in their copies, and so needs no machine code."""
+    """The code of a kernel that only kernels call. They copy it, so it needs no machine code."""
 
     def _optimize_final_module(self) -> None:
         pass
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
-        self._get_module_for_linking()  # The callers' copy is kept as it is now.
+        self._get_module_for_linking()  # Saves the copy for callers, before the change below.
         for function in self._final_module.functions:
             if not function.is_declaration:
-                function.linkage = "available_externally"
+                function.linkage = "available_externally"  # LLVM emits no code for these.
         super()._finalize_final_module()

@@ -63,7 +63,7 @@ def _encode(frames: Iterable[pygame.Surface], size: tuple[int, int], path: Path)
     source = (
         f"-f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {_FRAME_RATES[path.suffix]} -i -"
     )
-    options = f"-v error -xerror {source} {_ENCODINGS[path.suffix]}".split()
+    options = f"-y -v error -xerror {source} {_ENCODINGS[path.suffix]}".split()
     pipe = subprocess.PIPE
     with subprocess.Popen([ffmpeg, *options, f"file:{path}"], stdin=pipe, stderr=pipe) as encoder:
         assert encoder.stdin is not None
