@@ -54,6 +54,23 @@ def test_what_a_map_lacks_is_said_in_its_own_symbols(text, message):
         Floor.from_map(text, "warehouse", "swap")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "4,6\n8\n1\n500\n.eee..\n.@@@.r\n.eee.r\n......\n",
+        "3 5\n.SS..\n.SS.P\n.....\n",
+        '{"grid": [\n"..oo",\n"A..."]}\n',
+        "rows:\n  - ..oo\n  - A...\n",
+        "0,1,1,0\n0,1,1,0\n2,0,0,0\n",
+        "<map>\n<row>0 0 1</row>\n</map>\n",
+    ],
+    ids=["counts above", "size above", "json", "yaml", "other numbers", "xml"],
+)
+def test_a_map_of_an_unknown_format_gets_the_list_of_formats(text):
+    with pytest.raises(WhenvError, match=r"no format that whenv reads.*MovingAI.*RWARE.*slapstack"):
+        Floor.from_map(text, "warehouse", "swap")
+
+
 @pytest.mark.parametrize("form", MAPS)
 def test_a_damaged_map_gives_a_floor_or_our_own_error(form, tmp_path):
     rng, path, read = random.Random(form), tmp_path / "floor", 0

@@ -1,6 +1,5 @@
 """Reading blocks of lines in bulk gives what reading them one by one gives, errors included."""
 
-import json
 import random
 from collections import Counter
 
@@ -8,20 +7,18 @@ import pytest
 
 from logs.samples import ITEMS, as_text, content, damaged
 from whenv import WhenvError
-from whenv.logs.formats import bulk, layout, records
+from whenv.logs.formats import bulk, layout
 
 HEADER = ["Order", "SKU", "Note", "Qty"]
+HEADING = ["", "Monday", "", ""]
 ODD_CELLS = ["", " ", " pad ", "two\nlines", '"', "SKU", "\ufeffa", "\0", "\xa0a", "Total"]
-ODD_VALUES = [None, True, 7, 7.0, 1.5, 1e22, 2**53 + 1, 2**70, "", "7", "\ud800", [1], {"a": 1}]
-ODD_LINES = ["", "null", "{}", "{}{}", "7", '{"SKU": 1, "SKU": 2}', '{"SKU": "a", "Dock": 1}']
 SELECTIONS = [{}, {}, {"item": "SKU+Note"}, {"where": {"Note": ITEMS[:7]}}]
 
 
 @pytest.fixture
 def ways(monkeypatch):
     """Shrinks the blocks, and counts those that were and were not read in bulk."""
-    for module, name in [(layout, "SAMPLE"), (records, "KEYS_WITHIN")]:
-        monkeypatch.setattr(module, name, 4)
+    monkeypatch.setattr(layout, "SAMPLE", 4)
     monkeypatch.setattr(bulk, "BLOCK", 3)
     ways = Counter()
 
@@ -34,7 +31,6 @@ def ways(monkeypatch):
         return parse_and_count
 
     monkeypatch.setattr(bulk, "split_lines", counted(bulk.split_lines))
-    monkeypatch.setattr(bulk, "parse_records", counted(bulk.parse_records))
     return ways
 
 
@@ -56,33 +52,22 @@ def random_rows(rng, items, oddities):
 def random_table(rng):
     rows = [HEADER, *random_rows(rng, ITEMS, ODD_CELLS)]
     if rng.random() < 0.3:
-        rows.insert(rng.randrange(1, 22), rng.choice([HEADER, [], [""] * 4, ["end"], [1] * 5]))
+        rows.insert(
+            rng.randrange(1, 22), rng.choice([HEADER, [], [""] * 4, ["end"], [1] * 5, HEADING])
+        )
     quote = rng.choice('""\'')
     text = as_text(rows, delimiter=rng.choice(",;\t|"), quotechar=quote, quoting=rng.randrange(3))
     return text, {"quote": rng.choice([quote, quote, "none"])} | rng.choice(SELECTIONS)
 
 
-def random_records(rng):
-    items = rng.choice([ITEMS, [1, 2, 2**60], [1, 2.0, 2.5]])
-    lines = [
-        json.dumps(dict(zip(HEADER, row, strict=True)))
-        for row in random_rows(rng, items, ODD_VALUES)
-    ]
-    if rng.random() < 0.3:
-        lines.insert(rng.randrange(1, 21), rng.choice(ODD_LINES))
-    return "\n".join(lines) + rng.choice(["", "\n"]), rng.choice(SELECTIONS)
-
-
-@pytest.mark.parametrize("make", [random_table, random_records])
 @pytest.mark.slow
-def test_bulk_and_row_by_row_agree(read, ways, monkeypatch, make):
+def test_bulk_and_row_by_row_agree(read, ways, monkeypatch):
     rng = random.Random(0)
     for _ in range(500):
-        text, options = make(rng)
+        text, options = random_table(rng)
         data = damaged(text.encode(), rng) if rng.random() < 0.5 else text.encode()
         with monkeypatch.context() as slow:
             slow.setattr(bulk, "split_lines", lambda *_: None)
-            slow.setattr(bulk, "parse_records", lambda *_: None)
             expected = outcome(read, data, options)
         assert outcome(read, data, options) == expected, data
     assert ways["bulk"] > ways["rows"] > 50

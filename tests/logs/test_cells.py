@@ -141,11 +141,6 @@ def test_a_first_row_without_dates_is_not_lost_as_a_header(read):
     assert read("Ware,2024\njam,3\n", item="Ware").items == ("jam",)
 
 
-def test_a_json_object_is_told_to_be_an_array(read):
-    with pytest.raises(WhenvError, match="object over several lines"):
-        read(json.dumps({"rows": [{"sku": "a"}]}, indent=1))
-
-
 def test_losing_over_a_tenth_of_the_rows_is_noted(read):
     assert "2 of 5 rows were skipped for no item" in read("SKU,N\na,1\n,22\n,3\nb,4\nc,5").notes[0]
 

@@ -1,7 +1,8 @@
 """The formats of maps, our own and other tools': how to know each, and what its cells stand for."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from whenv.core.errors import WhenvError
@@ -31,7 +32,7 @@ OWN = Format("map", {symbol: symbol for symbol in _MEANINGS})
 # The League of Robot Runners adds E, and uses MovingAI's S for the places that robots serve.
 _OCTILE = Format("MovingAI map", dict(zip("SE.G@OTW", "oA..####", strict=True)))
 _RWARE = Format("RWARE map", dict(zip("xg.XG", "oA.oA", strict=True)))
-# Goods come in at -3 and leave at -4, and only leaving is played.
+# -3 is an inbound dock and -4 an outbound one. Only picks are played, so -3 is corridor.
 _SLAPSTACK = Format(
     "slapstack map", {"0": "o", "-4": "A", "-2": ".", "-3": ".", "-5": ".", "-1": "#"}
 )
@@ -42,6 +43,25 @@ _MINUS = "\u2212"
 _SEPARATOR = re.compile(r"\s*+[,;|]\s*+|\s++")
 
 Lines = list[tuple[int, str]]
+Rows = Mapping[int, Sequence[str]]
+
+
+def check_cells(form: Format, rows: Rows) -> None:
+    """Refuse a cell that `form` lacks: one or two as typos, and more as another format."""
+    strays = Counter(cell for row in rows.values() for cell in row if cell not in form.cells)
+    if not strays:
+        return
+    stray = next(iter(strays))
+    number, row = next((number, row) for number, row in rows.items() if stray in row)
+    cell = f"{stray[:20]!r} as its cell {row.index(stray) + 1}"
+    if form is _OCTILE or strays.total() <= 2:  # A header leaves no doubt about the format.
+        raise WhenvError(f"line {number} of the {form.name} has {cell}: use {form.legend}")
+    raise WhenvError(
+        f"the map is in no format that whenv reads (line {number} has {cell}). Write it as "
+        f"whenv's own, with {OWN.legend}; as a MovingAI map, under a 'type octile' header, with "
+        f"{_OCTILE.legend}; as an RWARE map, with {_RWARE.legend}; or as slapstack's CSV, with "
+        f"{_SLAPSTACK.legend}"
+    )
 
 
 def split_cells(lines: Lines) -> tuple[Format, Iterator[tuple[int, Sequence[str]]]]:
@@ -50,7 +70,9 @@ def split_cells(lines: Lines) -> tuple[Format, Iterator[tuple[int, Sequence[str]
         return _OCTILE, iter(_below_header(lines))
     if lines and re.fullmatch("(?i)sep=.", lines[0][1]):
         lines = lines[1:]
-    if any(_NUMBERS.match(line) for _, line in lines[:10]):
+    # Other formats have lines of numbers too, but only as a header above their rows.
+    numeric = [bool(_NUMBERS.match(line)) for _, line in lines if line.strip(',;|" \t')]
+    if any(numeric) and (numeric[-1] or sum(numeric) >= len(numeric) / 2):
         return _SLAPSTACK, _numbers(lines)
     text = "".join(line for _, line in lines)
     if re.search("[xgXG]", text) and not re.search("[oA#]", text):

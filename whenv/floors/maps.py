@@ -17,7 +17,7 @@ from whenv.core.cells import CORRIDOR, EMPTY, WALL
 from whenv.core.errors import MissingFileError, WhenvError, checked_path
 from whenv.core.limits import MAX_CELLS, MAX_SIDE
 from whenv.core.types import Array, Cell
-from whenv.floors.map_formats import OWN, split_cells
+from whenv.floors.map_formats import OWN, check_cells, split_cells
 
 _GROUND = {"o": EMPTY, "A": EMPTY, ".": CORRIDOR, "#": WALL}
 _MAX_BYTES = 16 * MAX_CELLS  # Room for wide encodings, line ends and indentation.
@@ -91,13 +91,8 @@ def _parse(text: str) -> tuple[Array, list[Cell]]:
         raise WhenvError(f"the map has too many rows: the limit is {MAX_SIDE:,}")
     width = len(next(iter(rows.values())))
     check_size(width, len(rows))
+    check_cells(form, rows)
     for number, row in rows.items():
-        if strays := set(row) - form.cells.keys():
-            at = next(at for at, cell in enumerate(row) if cell in strays)
-            raise WhenvError(
-                f"line {number} of the {form.name} has {row[at][:20]!r} as its cell {at + 1}: "
-                f"use {form.legend}"
-            )
         if len(row) != width:
             raise WhenvError(
                 f"line {number} of the {form.name} has {len(row)} cells, but the first row has "

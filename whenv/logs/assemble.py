@@ -11,15 +11,16 @@ from whenv.core.types import Array
 from whenv.logs import cells
 from whenv.logs.cells import CellError, Texts, is_empty, matches, shown
 from whenv.logs.columns.conditions import unmet_values
+from whenv.logs.columns.kinds import kinds_note
 from whenv.logs.columns.quantities import guess_picks, read_signs
 from whenv.logs.columns.sample import CLOCK, DATE
 from whenv.logs.columns.times import AS_GIVEN, NUMBERS, SORTED, playing_order
-from whenv.logs.columns.unused import kinds_note
 from whenv.logs.log import OrderLog
 from whenv.logs.options import NONE, ROLES, Options, option
 from whenv.logs.table import FILTERED, Table
 
 _TOTAL = r"(?i)^((grand|sub) ?)?(totals?|sum|summe|gesamt):?$"
+_DATE_HEADING = r"\b(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})\b"
 _NO_TIME = cells.NO_VALUE + r"|^(0000-00-00|0001-01-01|00[./]00[./]0000|00000000)"
 _FAULTS = {"no item": "item", "no time": "time", "too few cells": "separator"}
 _ROUNDED_CODE = r"^\d[.,]\d+[eE]\+\d\d$"
@@ -75,7 +76,7 @@ def assemble(name: str, tables: list[Table], options: Options) -> OrderLog:
     reading = _common_reading(used)
     rows = _Rows(tables)
     try:
-        _skip_itemless(rows)
+        _skip_itemless(rows, used[0])
         # Sort before returns are skipped: their times also help to tell day from month.
         reading |= _put_in_order(rows, options) if len(rows.files) else {}
         picks = _keep_picks(rows, options)
@@ -88,8 +89,8 @@ def assemble(name: str, tables: list[Table], options: Options) -> OrderLog:
     if picks != "negative":  # In a signed ledger, the signs already tell picks from receipts.
         rows.notes += kinds_note(_kinds(used))
     if len(used) > 1 and "time" not in rows.columns:
-        names = cells.listed([table.name for table in used], 20)
-        rows.notes.append(f"without times, the files are played in this order: {names}")
+        files = cells.listed([table.name for table in used], 20)
+        rows.notes.append(f"without times, the files are played in this order: {files}")
     codes, items = cells.distinct_codes(rows["item"])
     if (rounded := matches(items, _ROUNDED_CODE)).any():
         example = shown(items[int(rounded.argmax())].as_py())
@@ -101,18 +102,10 @@ def assemble(name: str, tables: list[Table], options: Options) -> OrderLog:
             f"{option('header_row', 0)} and a number to {option('item')}, in place of the layout"
         )
     orders = _baskets(rows) if reading["layout"] == "baskets" else _orders(rows)
-    stations = _stations(rows)
-    return OrderLog(
-        name=name,
-        items=tuple(items.to_pylist()),
-        rows=codes,
-        orders=orders,
-        stations=stations,
-        skipped=dict(rows.skipped),
-        columns={role: rows.columns[role] for role in ROLES if role in rows.columns},
-        reading=reading,
-        notes=tuple(dict.fromkeys(rows.notes)),
-    )
+    stations, notes = _stations(rows), tuple(dict.fromkeys(rows.notes))
+    columns = {role: rows.columns[role] for role in ROLES if role in rows.columns}
+    names, skipped = tuple(items.to_pylist()), dict(rows.skipped)
+    return OrderLog(name, names, codes, orders, stations, skipped, columns, reading, notes)
 
 
 def _no_requests(name: str, skipped: Counter[str]) -> WhenvError:
@@ -167,14 +160,29 @@ def _common_reading(tables: list[Table]) -> dict[str, str]:
     return {key: ", ".join(found) for key, found in values.items()}
 
 
-def _skip_itemless(rows: _Rows) -> None:
+def _skip_itemless(rows: _Rows, table: Table) -> None:
+    """Skip a row of totals, and the rows whose item is empty or a placeholder such as "--"."""
     if rows.columns:
         # "Total" is a footer only if it has no order and no time or, without those, comes last.
         marks = [is_empty(rows[role]) for role in ("order", "time") if role in rows]
         totals = np.all(marks, axis=0) if marks else np.diff(rows.files, append=-1) != 0
         totals[totals] = matches(rows["item"].filter(totals), _TOTAL)
         rows.skip(totals, "total")
-    rows.skip(is_empty(rows["item"]), "no item")
+    if others := [is_empty(rows[role]) for role in ("order", "time", "quantity") if role in rows]:
+        headings = np.all(others, axis=0)  # A row's number or the like may stand beside one.
+        headings[headings] = matches(rows["item"].filter(headings), _DATE_HEADING)
+        rows.note(headings, "rows with only a date for an item, passed over as headings")
+        rows.skip(headings, "heading")
+    codes, items = cells.distinct(rows["item"])
+    blank = matches(items, cells.PLACEHOLDER)
+    # A word like NULL may be a name, unless other columns use it too or all else is a code.
+    words = np.flatnonzero(matches(items, cells.MAYBE_PLACEHOLDER)).tolist()
+    among_codes = matches(items, r"\d").sum() >= max(3, 0.9 * (len(items) - 1)) and table.names
+    for at, word in zip(words, (items[at].as_py() for at in words), strict=True):
+        blank[at] = word in table.other_cells or bool(among_codes and word != "NA")
+    found = cells.listed(items.filter(blank).to_pylist(), 5)
+    rows.note(blank[codes], f"rows with the placeholder {found} for an item, skipped")
+    rows.skip(blank[codes] | is_empty(rows["item"]), "no item")
 
 
 def _keep_picks(rows: _Rows, options: Options) -> str:
@@ -184,9 +192,7 @@ def _keep_picks(rows: _Rows, options: Options) -> str:
         rows.notes.append(f"the column {shown(rows.columns.pop('quantity'))} is empty")
         signs = np.zeros(0)
     if options.picks == "negative" and len(rows.files) and not len(signs):
-        raise WhenvError(
-            f"{option('picks', 'negative')} needs quantities: name them with {option('quantity')}"
-        )
+        raise WhenvError(f"{option('picks', 'negative')} needs a {option('quantity')}: give one")
     picks = options.picks or guess_picks(signs, rows.columns.get("quantity", ""), rows.notes)
     rows.note(np.isnan(signs), "rows without a quantity, kept as requests")
     if (zeros := signs == 0).sum() > max(1, len(signs) / 10) and picks != "all":
@@ -205,19 +211,15 @@ def _put_in_order(rows: _Rows, options: Options) -> dict[str, str]:
         if untimed.all():
             rows.drop_empty_column(role)
         elif untimed.mean() > 0.5:
-            raise CellError(
-                rows[role],
-                untimed.argmax(),
-                f"is no time, as in most rows of {shown(rows.columns[role])}: fill it in, "
-                f"or give {option('time', NONE)} to keep the file's order",
-            )
+            problem = f"is no time, as in most rows of {shown(rows.columns[role])}"
+            advice = f"fill it in, or give {option('time', NONE)} to keep the file's order"
+            raise CellError(rows[role], untimed.argmax(), f"{problem}: {advice}")
         else:
             rows.skip(untimed, "no time")
     roles = [role for role in ("time", "clock") if role in rows]
     if not roles:
         return {}
-    times, *clocks = map(rows.pop, roles)
-    clock = clocks[0] if clocks else None
+    times, clock = rows.pop(roles[0]), rows.pop("clock", None)
     order, how = playing_order(times, clock, rows.files, options, rows.notes)
     if how["sequence"] != AS_GIVEN:
         rows.keep(order)
@@ -258,7 +260,8 @@ def _gaps(rows: _Rows, role: str, treatment: str) -> Array | None:
     """Which rows have no value for `role`; None if no row has one."""
     if role not in rows:
         return None
-    gaps = is_empty(rows[role])
+    gaps = matches(rows[role], cells.PLACEHOLDER + "|^(-?|NULL)$")
+    rows[role] = pc.if_else(gaps, "", rows[role])
     if gaps.all():
         rows.drop_empty_column(role)
         return None

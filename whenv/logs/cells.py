@@ -13,13 +13,15 @@ from numpy.typing import NDArray
 
 from whenv.core.errors import WhenvError
 
-Texts = Any
-"""An Arrow array of strings without nulls. An empty cell is an empty string."""
+Texts = Any  # An Arrow array of strings without nulls. An empty cell is an empty string.
 
 TEXT = pa.large_string()
 PADDING = " \t\r\n\v\f\0\x1a\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
-NO_VALUE = r"(?i)^(|-+|\?|n/?a|nan|nat|null|none|<na>|\\N|#.*)$"
-"""How a column of numbers or dates says "unknown". Never for items: NA is one."""
+_MARKS = "[-_.?*/ ]{2,}|[?\u2013\u2014]+"
+PLACEHOLDER = rf"(?i)^({_MARKS}|#?n[/.] ?a\.?|\\N|[(<\[](na|null|none|blank|empty)[\])>])$"
+"""What exports write where they have no value. No item is called this."""
+MAYBE_PLACEHOLDER = "(?i)^([-.]|na|nan|nat|null|none|unknown)$"  # An item may be called this.
+NO_VALUE = f"{PLACEHOLDER}|{MAYBE_PLACEHOLDER[4:]}|^(#.*)?$"  # in a column of numbers or dates
 _FRACTIONAL = (float, np.floating, decimal.Decimal)
 _COLLECTIONS = (list, tuple, dict, set, np.ndarray)
 _ARROW_CAN_CAST = re.compile(r"u?int\d|date|time\d|(large_)?string$")
@@ -46,9 +48,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
     if isinstance(value, _COLLECTIONS):
-        raise WhenvError(
-            f"a cell holds several values, {shown(str(value))}: save the log with one item a row"
-        )
+        raise WhenvError(f"a cell holds several values, {shown(str(value))}: give one item a row")
     return str(value)
 
 

@@ -14,8 +14,7 @@ from whenv.core.progress import progress
 
 MAX_BYTES = 64 * 2**20
 SILENT_SECONDS, TOTAL_SECONDS = 20.0, 900.0
-PAUSES = (1.0, 3.0)
-"""The seconds before each further try."""
+PAUSES = (1.0, 3.0)  # The seconds before each further try.
 
 _TEMPORARY_STATUSES = (408, 429, 500, 502, 503, 504)
 

@@ -1,6 +1,5 @@
 """What every format is read into: the columns that matter, as text."""
 
-import functools
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -17,9 +16,10 @@ from whenv.core.types import Array
 from whenv.logs import cells
 from whenv.logs.cells import Texts
 from whenv.logs.columns.conditions import Condition, conditions_of
-from whenv.logs.columns.roles import Places, choose_columns
-from whenv.logs.columns.sample import Sample
-from whenv.logs.columns.unused import MAX_KINDS, kind_columns, overlooked
+from whenv.logs.columns.kinds import MAX_KINDS, kind_columns
+from whenv.logs.columns.roles import choose_columns
+from whenv.logs.columns.sample import Places, Sample
+from whenv.logs.columns.unused import overlooked
 from whenv.logs.options import Options
 
 Thing = TypeVar("Thing")
@@ -29,23 +29,17 @@ FILTERED = "filtered out"
 
 @dataclass
 class Table:
-    """The rows of one file.
-
-    Attributes:
-        names: The header. Bare items and baskets have none.
-        places: The indices of the columns that play each role.
-        kinds: How often each value occurs, in the columns that may tell picks from other rows.
-        batches: Arrow record batches with a column per role, and each row's number in "row".
-    """
+    """The rows of one file."""
 
     reading: dict[str, str] = field(default_factory=dict)
-    names: Sequence[str] = ()
+    names: Sequence[str] = ()  # The header. Bare items and baskets have none.
     places: Places = field(default_factory=dict)
     conditions: list[Condition] = field(default_factory=list)
-    kinds: dict[int, Counter[str]] = field(default_factory=dict)
+    kinds: dict[int, Counter[str]] = field(default_factory=dict)  # Counts, for `kinds_note`.
+    other_cells: set[str] = field(default_factory=set)  # The sample's values, but for the items.
     notes: list[str] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
-    batches: list[Any] = field(default_factory=list)
+    batches: list[Any] = field(default_factory=list)  # Arrow batches: "row" and a column per role.
     length: int = 0
     name: str = "log"
 
@@ -59,6 +53,8 @@ class Table:
         used = places | {"where": wanted} if wanted else places
         table.notes = [*notes, *overlooked(sample, used, options)]
         table.kinds = {at: Counter() for at in kind_columns(sample, places) if at not in wanted}
+        others = sample.unused({"item": places["item"]})
+        table.other_cells = {cell for at in others for cell in sample[at]}
         return table
 
     @property
@@ -78,9 +74,7 @@ class Table:
             numbers = np.arange(len(roles["item"])) + self.length + self.skipped[FILTERED] + 1
         kept = None
         if self.conditions:
-            kept = functools.reduce(
-                np.logical_and, (c.holds(column(c.at)) for c in self.conditions)
-            )
+            kept = np.all([each.holds(column(each.at)) for each in self.conditions], axis=0)
             self.skipped += Counter({FILTERED: int((~kept).sum())})
             roles, numbers = {role: own.filter(kept) for role, own in roles.items()}, numbers[kept]
         self.add(roles, numbers)
@@ -89,9 +83,7 @@ class Table:
                 counts.update(cells.counts(column(at) if kept is None else column(at).filter(kept)))
             except WhenvError:  # An unreadable cell does no harm in a column without a role.
                 del self.kinds[at]
-            else:
-                if len(counts) > MAX_KINDS:
-                    del self.kinds[at]
+        self.kinds = {at: counts for at, counts in self.kinds.items() if len(counts) <= MAX_KINDS}
 
     def add(self, roles: dict[str, Texts], numbers: Array) -> None:
         """Append rows, with their numbers in the source."""
@@ -120,7 +112,5 @@ def check_limit(unit: Literal["rows", "bytes", "characters", "cells"], count: in
         size = f"{MAX_LOG_BYTES / 2**30:g} GiB once unpacked"
         raise WhenvError(f"over the limit of {size}: export a shorter period or fewer columns")
     if count > (limit := {"characters": MAX_ROW_CHARACTERS, "cells": MAX_ROW_CELLS}.get(unit, inf)):
-        size = f"{limit:,} {unit}"
-        raise WhenvError(
-            f"a row is over the limit of {size}: save the log with one order line a row"
-        )
+        advice = "save the log with one order line a row"
+        raise WhenvError(f"a row is over the limit of {limit:,} {unit}: {advice}")

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from whenv.core.types import Array
 from whenv.logs import cells
 from whenv.logs.cells import PADDING, Texts, listed, shown
-from whenv.logs.columns.roles import find_column
+from whenv.logs.columns.names import find_column
 from whenv.logs.options import Options, option
 
 

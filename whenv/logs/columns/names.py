@@ -6,7 +6,9 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import product
 
-from whenv.logs.options import Options
+from whenv.core.errors import WhenvError
+from whenv.logs.cells import listed, shown
+from whenv.logs.options import Options, option
 
 _NUMBER_SIGN = re.compile("#|N°|Nº")
 _NOISE = re.compile(r"(?<=.)[(\[].*[)\]]|[\W_]")
@@ -19,9 +21,10 @@ def plain_name(name: str) -> str:
     return _NOISE.sub("", plain)
 
 
-def _joined(*parts: str) -> list[str]:
-    """Every name that is one word of each part."""
-    return ["".join(words) for words in product(*map(str.split, parts))]
+def _expand(groups: str) -> list[str]:
+    """The names in groups parted by ";". The group "a b + x y" stands for ax, ay, bx and by."""
+    parts = [map(str.split, group.split("+")) for group in groups.split(";")]
+    return ["".join(words) for group in parts for words in product(*group)]
 
 
 _ID = "id code no number nr num nbr ref reference key"
@@ -39,69 +42,39 @@ _GERMAN_ORDERS = "auftrags auftr bestell beleg rechnungs liefer lieferschein"
 
 # Both tables are in order of preference, and spelled as `plain_name` spells them.
 _USUAL = {
-    "item": [
-        "sku",
-        *_joined("sku stock", _ID),
-        *_joined(_GOODS, f"sku {_ID}"),
-        *_joined("material article product item part artikel artikelnummer reference"),
-        *_joined("referenceid ref ean gtin upc barcode asin isbn"),
-        *_joined(_GOODS, "name description"),
-    ],
-    "order": [
-        *_joined(_ORDERS, _ID),
-        *_joined("order salesorder invoice transaction basket auftrag auftragsnummer commande"),
-    ],
-    "time": [
-        *_joined("timestamp datetime dateandtime"),
-        *_joined(_EVENTS, _WHEN),
-        *_joined("date time dateof", _EVENTS),
-        *_joined("date time created ts epoch datum fecha"),
-    ],
-    "quantity": [
-        *_joined("quantity qty"),
-        *_joined("quantity qty", f"{_AMOUNTS} sold"),
-        *_joined(_AMOUNTS, "quantity qty"),
-        *_joined("pcs pieces units qnty menge quantite cantidad"),
-    ],
-    "station": [
-        *_joined(_STATIONS),
-        *_joined(f"{_STATIONS} port gate door", f"{_ID} name"),
-        *_joined("port gate door"),
-    ],
+    "item": f"""sku; sku stock + {_ID}; {_GOODS} + sku {_ID};
+        material article product item part artikel artikelnummer reference referenceid ref;
+        ean gtin upc barcode asin isbn; {_GOODS} + name description""",
+    "order": f"""{_ORDERS} + {_ID};
+        order salesorder invoice transaction basket auftrag auftragsnummer commande""",
+    "time": f"""timestamp datetime dateandtime; {_EVENTS} + {_WHEN}; date time dateof + {_EVENTS};
+        date time created ts epoch datum fecha""",
+    "quantity": f"""quantity qty; quantity qty + {_AMOUNTS} sold; {_AMOUNTS} + quantity qty;
+        pcs pieces units qnty menge quantite cantidad""",
+    "station": f"{_STATIONS}; {_STATIONS} port gate door + {_ID} name; port gate door",
 }
 # These rank below the usual names, and count only if the cells agree: "Data" may be no date.
 _LIKELY = {
-    "item": [
-        *_joined("lineitem variant seller merchant", "sku"),
-        *_joined("art mat material produkt teile sach itm", "nr no nummer"),
-        *_joined("code ref cod codigo codice", "article produit articulo producto articolo"),
-        *_joined("produit articulo producto articolo prodotto produto produkt"),
-        *_joined("skus items products articles materials parts lineitemname"),
-    ],
-    "order": [
-        *_joined(_GERMAN_ORDERS, "nr nummer"),
-        *_joined("no num numero", "commande pedido ordine"),
-        *_joined("ordernummer bestellung pedido ordine"),
-    ],
-    "time": [
-        *_joined("entry movement", "date"),
-        *_joined(f"buchungs buch {_GERMAN_ORDERS} erfassungs", "datum dat"),
-        *_joined("zeitstempel datecommande fechapedido dataordine data"),
-    ],
-    "quantity": [
-        *_joined("quantity qty", "inunitofentry inunofentry inune"),
-        *_joined("mengeinerfassme"),
-        *_joined("lineitemquantity anzahl stuck stk aantal antal qte quantita quantidade"),
-    ],
+    "item": """lineitem variant seller merchant + sku;
+        art mat material produkt teile sach itm + nr no nummer;
+        code ref cod codigo codice + article produit articulo producto articolo;
+        produit articulo producto articolo prodotto produto produkt;
+        skus items products articles materials parts lineitemname""",
+    "order": f"""{_GERMAN_ORDERS} + nr nummer; no num numero + commande pedido ordine;
+        ordernummer bestellung pedido ordine""",
+    "time": f"""entry movement + date; buchungs buch {_GERMAN_ORDERS} erfassungs + datum dat;
+        zeitstempel datecommande fechapedido dataordine data""",
+    "quantity": """quantity qty + inunitofentry inunofentry inune; mengeinerfassme;
+        lineitemquantity anzahl stuck stk aantal antal qte quantita quantidade""",
 }
 # In Shopify's exports, which have these columns, "Name" is the order's number.
 _SHOPIFY = {"lineitemsku", "lineitemname", "lineitemquantity"}
 _RANKS = {
     name: (role, rank)
     for role, names in _USUAL.items()
-    for rank, name in reversed(list(enumerate([*names, *_LIKELY.get(role, [])])))
+    for rank, name in reversed(list(enumerate(_expand(f"{names}; {_LIKELY.get(role, '')}"))))
 }
-_WEIGHTS = {name: 1 if rank < len(_USUAL[role]) else 0.4 for name, (role, rank) in _RANKS.items()}
+_USUAL_NAMES = set(_expand(";".join(_USUAL.values())))
 
 
 def role_of(name: str) -> str | None:
@@ -110,7 +83,7 @@ def role_of(name: str) -> str | None:
 
 def is_usual(name: str) -> bool:
     """Whether a name is enough to give a column its role."""
-    return _WEIGHTS.get(plain_name(name)) == 1
+    return plain_name(name) in _USUAL_NAMES
 
 
 def candidates(names: Sequence[str], role: str) -> list[int]:
@@ -118,10 +91,8 @@ def candidates(names: Sequence[str], role: str) -> list[int]:
     found = [at for at, name in enumerate(names) if role_of(name) == role]
     found.sort(key=lambda at: _RANKS[plain_name(names[at])])
     if role == "order" and not _SHOPIFY.isdisjoint(map(plain_name, names)):
-        found = sorted(
-            columns_named(names, "Name") + found,
-            key=lambda at: "order" not in plain_name(names[at]),
-        )
+        found = columns_named(names, "Name") + found
+        found.sort(key=lambda at: "order" not in plain_name(names[at]))
     return found
 
 
@@ -130,7 +101,8 @@ def header_score(names: Sequence[str], options: Options) -> float:
     known = _RANKS.keys() & map(plain_name, names)
     if not known and not options.named_columns:
         return 0
-    weights = {_RANKS[name][0]: _WEIGHTS[name] for name in sorted(known, key=_WEIGHTS.__getitem__)}
+    weights = {_RANKS[name][0]: 0.4 for name in known}
+    weights |= {_RANKS[name][0]: 1 for name in known & _USUAL_NAMES}
     given = {role: 1 for role, name in options.named_columns.items() if _has(names, name)}
     return sum((weights | given).values())
 
@@ -151,15 +123,43 @@ def columns_named(names: Sequence[str], wanted: str) -> list[int]:
     """The columns of this name, exactly or loosely. Never a number, or data would be a header."""
     if not wanted or is_column_number(wanted):
         return []
-    plain = plain_name(wanted)
-    return columns_spelled(names, wanted) or [
-        at for at, name in enumerate(names) if plain and plain_name(name) == plain
-    ]
+    loosely = [at for at, name in enumerate(names) if plain_name(name) == plain_name(wanted) != ""]
+    return _spelled(names, wanted) or loosely
 
 
-def columns_spelled(names: Sequence[str], wanted: str) -> list[int]:
+def _spelled(names: Sequence[str], wanted: str) -> list[int]:
     return [at for at, name in enumerate(names) if name == wanted]
 
 
 def _has(names: Sequence[str], wanted: str) -> bool:
     return any(columns_named(names, part) for part in {wanted, *wanted.split("+")})
+
+
+def find_columns(names: Sequence[str], role: str, wanted: str) -> list[int]:
+    """The column that the user named, or the several that "A+B" names."""
+    parts = [part.strip() for part in wanted.split("+", 1 if role == "time" else -1)]
+    whole = [names[at] for at in columns_named(names, wanted)]
+    is_one = whole and ("+" in whole[0] or not all(columns_named(names, part) for part in parts))
+    if is_one or not parts[1:] or role == "quantity":
+        return [find_column(names, role, wanted)]
+    return [find_column(names, role, part) for part in parts]
+
+
+def find_column(names: Sequence[str], keyword: str, wanted: str) -> int:
+    """The column that the user gave to an option, by name or by number."""
+    if found := columns_named(names, wanted) or _spelled(names, wanted):
+        return only(names, keyword, found)
+    if wanted in [str(number) for number in range(1, len(names) + 1)]:
+        return int(wanted) - 1
+    choices = listed(names)
+    raise WhenvError(f"no column {shown(wanted)} for {option(keyword)}: choose from {choices}")
+
+
+def only(names: Sequence[str], keyword: str, found: list[int]) -> int:
+    """The one column that was found. Two of one name are an error."""
+    if len(found) > 1:
+        raise WhenvError(
+            f"columns {found[0] + 1} and {found[1] + 1} are both called {shown(names[found[0]])}: "
+            f"give the number of the right one to {option(keyword)}"
+        )
+    return found[0]

@@ -13,11 +13,8 @@ from whenv.logs.options import NONE, option
 
 # Only the sign matters, so 1,234 and 1.234 need no telling apart.
 _QUANTITY = re.compile(
-    r"""
-    (?P<before>[-\u2212\u2013(]?) \+? \s*
-    (?P<digits>[.,]?\d[\d.,'\u2019 ]*+) (?:e[-+]?\d+)?
-    (?P<after>[-\u2212]?) \s* (?:[^\W\d][\w./ ]*|×)? \)?
-    """,
+    r"""(?P<before>[-\u2212\u2013(]?) \+? \s* (?P<digits>[.,]?\d[\d.,'\u2019 ]*+) (?:e[-+]?\d+)?
+    (?P<after>[-\u2212]?) \s* (?:[^\W\d][\w./ ]*|×)? \)?""",
     re.VERBOSE | re.IGNORECASE,
 )
 

@@ -1,33 +1,25 @@
 """Which column plays which role: the one that the user named, else by its name and its cells."""
 
 import re
-from collections.abc import Sequence
+from itertools import groupby
 
 from whenv.core.errors import WhenvError
-from whenv.logs.cells import listed, shown
-from whenv.logs.columns.names import (
-    candidates,
-    columns_named,
-    columns_spelled,
-    is_usual,
-    plain_name,
-)
-from whenv.logs.columns.sample import CLOCK, DATE, NUMBER, Sample
+from whenv.logs.cells import PLACEHOLDER, listed, shown
+from whenv.logs.columns.names import candidates, find_columns, is_usual, only, plain_name, role_of
+from whenv.logs.columns.sample import CLOCK, CODE, DATE, NUMBER, Places, Sample
 from whenv.logs.options import ROLES, Options, option
-
-Places = dict[str, list[int]]
-"""The columns of each role. A time of day in a column of its own is the "clock"."""
 
 _DATE_WORD = re.compile("^(date(of)?|fecha|data)|(date|datum)$")
 _CLOCK_WORD = re.compile("^(time(of)?|hora|heure|ora)|(time|uhrzeit|zeit)$")
 _SEVERAL = re.compile(r".*[,;|]|\[")
+_AMOUNT = re.compile(r"[-+$€£]?\d[\d.,]*[.,]\d+$|-\d")
 _COUNT = re.compile(r"\d\d?$")
 
 
 def choose_columns(sample: Sample, options: Options) -> tuple[Places, list[str]]:
     """The columns of the roles, and notes on those that were passed over for their cells."""
     names = sample.names
-    chosen = {role: _find_all(names, role, name) for role, name in options.named_columns.items()}
+    chosen = {role: find_columns(names, role, name) for role, name in options.named_columns.items()}
     if chosen.get("time", [])[1:]:
         chosen["time"], chosen["clock"] = chosen["time"][:1], chosen["time"][1:]
     taken = {at for places in chosen.values() for at in places}
@@ -37,12 +29,43 @@ def choose_columns(sample: Sample, options: Options) -> tuple[Places, list[str]]
         if getattr(options, role) is None:
             found = _first_suitable(sample, role, candidates(free, role), chosen, notes)
             if found is not None:
-                chosen[role] = [_only_match(names, role, columns_spelled(free, names[found]))]
+                chosen[role] = [
+                    only(free, role, [at for at, n in enumerate(free) if n == names[found]])
+                ]
     if "item" not in chosen:
-        raise WhenvError(f"no column of items among {listed(names)}: name it with {option('item')}")
+        raise WhenvError(ask_for_item(sample))
     if options.time is None and "time" in chosen:
         chosen |= _date_and_clock(sample, chosen["time"][0])
     return {role: chosen[role] for role in (*ROLES, "clock") if role in chosen}, notes
+
+
+def ask_for_item(sample: Sample) -> str:
+    """The message for a header in which no column is known to hold the items."""
+    likeliest = sample.names[likeliest_item(sample)][:40] if sample.names else None
+    example = option("item", likeliest or None)
+    return f"no column of items among {listed(sample.names)}: name it, as with {example}"
+
+
+def likeliest_item(sample: Sample) -> int:
+    """The column whose cells look most like items: many codes, which recur all over the file."""
+
+    def evidence(at: int) -> tuple[int, ...]:
+        cells = sample.values(at, None)
+        distinct, runs = len(set(cells)), len(list(groupby(cells)))
+        words = re.findall(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+", sample.names[at])
+        is_amount = sample.mostly(at, _AMOUNT) or "quantity" in map(role_of, words)
+        return (
+            bool(cells) and not (sample.mostly(at, DATE) or sample.mostly(at, CLOCK)),
+            len(cells) > 0.7 * len(sample[at]) and not is_amount,
+            "item" in map(role_of, words),
+            not sample.mostly(at, _COUNT),
+            runs > distinct > 2,  # An order's rows stand together, and a row's id never recurs.
+            distinct < len(cells),
+            sample.mostly(at, CODE),
+            distinct,
+        )
+
+    return max(sample.unused({}), key=evidence, default=0)
 
 
 def _first_suitable(
@@ -52,7 +75,8 @@ def _first_suitable(
     names, blank, reason = sample.names, None, ""
     found = [at for at in found[:20] if is_usual(names[at]) or _cells_fit(sample, at, role)]
     for at in found:
-        if found[1:] and not (any(sample[at]) if role == "item" else sample.values(at, 1)):
+        items = (cell for cell in sample[at] if cell and not re.match(PLACEHOLDER, cell))
+        if found[1:] and not (sample.values(at, 1) or (role == "item" and any(items))):
             blank = at if blank is None else blank
             reason = reason or f"{shown(names[at])} starts empty"
         elif role == "item" and _counts_lines(sample, at, found, chosen):
@@ -110,33 +134,3 @@ def _date_and_clock(sample: Sample, time: int) -> Places:
                         return {"time": [date], "clock": [clock]}
     dates = [at for at in candidates(sample.names, "time")[:20] if sample.mostly(at, DATE)]
     return {"time": dates[:1], "clock": [time]} if dates and sample.mostly(time, CLOCK) else {}
-
-
-def _find_all(names: Sequence[str], role: str, wanted: str) -> list[int]:
-    """The column that the user named, or the several that "A+B" names."""
-    parts = [part.strip() for part in wanted.split("+", 1 if role == "time" else -1)]
-    whole = [names[at] for at in columns_named(names, wanted)]
-    is_one = whole and ("+" in whole[0] or not all(columns_named(names, part) for part in parts))
-    if is_one or not parts[1:] or role == "quantity":
-        return [find_column(names, role, wanted)]
-    return [find_column(names, role, part) for part in parts]
-
-
-def find_column(names: Sequence[str], keyword: str, wanted: str) -> int:
-    """The column that the user gave to an option, by name or by number."""
-    if found := columns_named(names, wanted) or columns_spelled(names, wanted):
-        return _only_match(names, keyword, found)
-    if wanted in [str(number) for number in range(1, len(names) + 1)]:
-        return int(wanted) - 1
-    raise WhenvError(
-        f"no column {shown(wanted)} for {option(keyword)}: choose from {listed(names)}"
-    )
-
-
-def _only_match(names: Sequence[str], keyword: str, found: list[int]) -> int:
-    if len(found) > 1:
-        raise WhenvError(
-            f"columns {found[0] + 1} and {found[1] + 1} are both called {shown(names[found[0]])}: "
-            f"give the number of the right one to {option(keyword)}"
-        )
-    return found[0]

@@ -9,8 +9,10 @@ from typing import Any
 from whenv.core.errors import WhenvError
 from whenv.logs.cells import NO_VALUE, PADDING, cell_text
 
-SAMPLE = 1000
-"""How many rows the layout and the columns are judged by."""
+Places = dict[str, list[int]]
+"""The columns of each role. A time of day in a column of its own is the "clock"."""
+
+SAMPLE = 1000  # How many rows the layout and the columns are judged by.
 
 _WORD = r"[^\W\d]{3,12}"
 DATE = re.compile(
@@ -25,6 +27,7 @@ DATE = re.compile(
 )
 CLOCK = re.compile(r"[0-2]?\d:[0-5]\d(?!\d)")
 NUMBER = re.compile(r"[-+\u2212(]?\d[\d.,' ]{0,30}[-)]?$")
+CODE = re.compile(r"(?!\d+[.,]\d+$)(?=\w.*\d|\d)[^\s:]{1,40}$")  # no amount and no text
 _WHOLE = re.compile(r"(\d{1,6})([.,]0+)?$")
 _NO_VALUE = re.compile(NO_VALUE)
 
@@ -51,7 +54,12 @@ class Sample:
         except WhenvError:  # This is raised again if the column is used.
             yield "[...]"
 
-    def values(self, at: int, count: int = 50) -> list[str]:
+    def unused(self, places: Places) -> list[int]:
+        """The columns without a role, among the first 500."""
+        used = {at for columns in places.values() for at in columns}
+        return [at for at in range(min(len(self.names), 500)) if at not in used]
+
+    def values(self, at: int, count: int | None = 50) -> list[str]:
         """The first cells of a column that hold a value."""
         cells = self._cells.get(at) or self._texts(at)
         return list(islice(filterfalse(_NO_VALUE.match, cells), count))
@@ -61,14 +69,11 @@ class Sample:
         cells = self.values(at)
         return sum(bool(pattern.match(cell)) for cell in cells) > 0.6 * len(cells)
 
-    def determines(self, one: int, other: int) -> bool:
-        """Whether rows that agree in one column always agree in the other."""
-        pairs = {
-            (first.casefold(), second.casefold())
-            for first, second in zip(self[one], self[other], strict=False)
-            if first and second
-        }
-        return len(pairs) == len(dict(pairs))
+    def determines(self, one: int, other: int, slack: float = 0) -> bool:
+        """Whether rows that agree in one column agree in the other, but for a `slack` share."""
+        rows = zip(self[one], self[other], strict=False)
+        pairs = {(left.casefold(), right.casefold()) for left, right in rows if left and right}
+        return len(pairs) <= (1 + slack) * len(dict(pairs))
 
     def line_counts(self, at: int, order: int | None) -> list[int]:
         """The lengths of the orders, if a column counts the lines of each: 1, 2, 3 or 10, 20, 30.
@@ -90,10 +95,7 @@ class Sample:
         if first not in (0, 1, 10, 100, 1000, 10_000):
             return []
         step = first or 1
-        regular = [
-            len(each)
-            for each in lines.values()
-            if sorted(each) == list(range(first, first + step * len(each), step))
-        ]
+        counted = list(range(first, first + step * len(numbers), step))
+        regular = [len(each) for each in lines.values() if sorted(each) == counted[: len(each)]]
         # Cancelled lines leave gaps in the count. Allow for some only if the orders are known.
         return regular if sum(regular) >= len(numbers) * (1 if order is None else 0.75) else []

@@ -37,9 +37,7 @@ _CLOCKS_WITHOUT_COLONS = {
     r"^(\S{8,})[ -](\d\d?)\.(\d\d)\.(\d\d)": r"\1 \2:\3:\4",
     r"^(\S{8,}) (\d\d?)[.h](\d\d)$": r"\1 \2:\3",
 }
-_SEPARATED_DATE = re.compile(
-    r"(?<![\d:])(\d{1,4})[-/. 年]+(\d\d?)[-/. 月]+(\d{1,4})(?![\d:])[.日]?"
-)
+_YMD_OR_DMY = re.compile(r"(?<![\d:])(\d{1,4})[-/. 年]+(\d\d?)[-/. 月]+(\d{1,4})(?![\d:])[.日]?")
 _PACKED_DATE = re.compile(r"^(\d{8}|\d{6})(?![\d.,])")
 _PACKED_TIME = r"^(\d{8})(\d\d)(\d\d)(\d\d)?$"
 _NO_DATE = datetime(1, 1, 1)
@@ -66,19 +64,13 @@ def playing_order(
     for key in keys[1:]:
         if (differs := _sort(key, files)[0] != order).any():
             choices = " or ".join(name for name, text in DATE_ORDERS.items() if text in readings)
-            raise CellError(
-                times,
-                order[differs.argmax()],
-                f"may be {' or '.join(readings)}, and the order of the rows depends on it: "
-                f"give {option('date_order')} as {choices}",
-            )
+            problem = f"may be {' or '.join(readings)}, and the order of the rows depends on it"
+            advice = f"give {option('date_order')} as {choices}"
+            raise CellError(times, order[differs.argmax()], f"{problem}: {advice}")
     if TIME_OF_DAY in readings and how == SORTED and options.time is None:
-        raise CellError(
-            times,
-            np.argmax(np.diff(keys[0]) < 0) + 1,
-            f"has no date and is earlier than the row above: give {option('time', NONE)} to keep "
-            "the file's order, or name the column to sort by it",
-        )
+        problem = "has no date and is earlier than the row above"
+        advice = f"give {option('time', NONE)} to keep the file's order, or name it to sort by it"
+        raise CellError(times, np.argmax(np.diff(keys[0]) < 0) + 1, f"{problem}: {advice}")
     return order, {"times": " or ".join(readings), "sequence": how}
 
 
@@ -172,11 +164,8 @@ def _read_stamps(column: Texts, options: Options, notes: list[str]) -> Readings:
     ):
         if any(lacking) and not all(lacking):
             raise refuse(lacking.index(True), f"has no {what}, unlike other rows: {_WAY_OUT}")
-    hours = {
-        DATE_ORDERS[order]: _microseconds(times)
-        for order, times in parsed.items()
-        if len(times) == len(texts)
-    }
+    fitting = [order for order, times in parsed.items() if len(times) == len(texts)]
+    hours = {DATE_ORDERS[order]: _microseconds(parsed[order]) for order in fitting}
     if parsed[best][0].year == _NO_DATE.year:
         hours = {TIME_OF_DAY: hours[DATE_ORDERS[best]]}
     return {name: hour[cells] + past_the_hour for name, hour in _plausible(hours).items()}
@@ -217,7 +206,7 @@ def _parse_in_order(text: str, order: str, parse: Callable[[str, bool], datetime
     if found := _PACKED_DATE.match(text):
         cut = len(found[0]) - 4 if order == "ymd" else 2
         fields = [found[0][:cut], found[0][cut : cut + 2], found[0][cut + 2 :]]
-    elif found := _SEPARATED_DATE.search(text):
+    elif found := _YMD_OR_DMY.search(text):
         fields, order = list(found.groups()), "ymd" if len(found[1]) == 4 else order
     elif re.search(r"[^\W\d]|^\d\d?:|^\d{4}\W\d\d?$", text):
         return parse(text, order == "ymd")

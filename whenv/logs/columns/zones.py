@@ -7,8 +7,7 @@ from datetime import timedelta, timezone, tzinfo
 
 from dateutil.parser import parserinfo
 
-UNKNOWN = "?"
-"""Starts the name of a zone whose offset is not known."""
+UNKNOWN = "?"  # Starts the name of a zone whose offset is not known.
 
 _NAMES = """HST-10 AKST-9 PST-8 AKDT-8 MST-7 PDT-7 CST-6 MDT-6 EST-5 CDT-5 EDT-4 UTC+0 GMT+0 UT+0
     Z+0 WET+0 WEZ+0 CET+1 MEZ+1 MET+1 BST+1 WEST+1 WESZ+1 CEST+2 MESZ+2 MEST+2 EET+2 OEZ+2 SAST+2
@@ -45,9 +44,7 @@ def split_zone(text: str) -> tuple[str, tzinfo | None]:
         tail = tail.replace(offset[0], " ", 1)
     for found in _NAME.finditer(tail):
         name = found[1] or found[2] or ""
-        is_date = any(
-            kind(name) is not None for kind in (_WORDS.month, _WORDS.weekday, _WORDS.ampm)
-        )
+        is_date = (_WORDS.month(name), _WORDS.weekday(name), _WORDS.ampm(name)) != (None,) * 3
         zone = zone or (None if is_date else as_zone(name))
         if not (is_date and found[2]):
             tail = tail.replace(found[0], " ", 1)

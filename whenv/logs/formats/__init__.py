@@ -31,7 +31,7 @@ def read_source(source: Any, options: Options) -> tuple[str, list[Table]]:
             f"cannot read a log from a {type(source).__name__}: "
             "give a path, a pandas DataFrame or a list of items"
         )
-    return "log", [read_values(source, options)]
+    return "log", [read_values(source, options, stored=False)]
 
 
 def _read_path(path: Path, options: Options) -> list[Table]:

@@ -1,25 +1,19 @@
-"""Arrow's parsers, for blocks of lines so regular that Python's would read them alike.
+"""Arrow's CSV parser, for blocks of lines so regular that Python's would read them alike.
 
-They are several times as fast, but let stray quotes pass and cannot name a bad row. So whatever is
+It is several times as fast, but lets stray quotes pass and cannot name a bad row. So whatever is
 in doubt gives None here, and the caller reads that block row by row.
 """
 
 import codecs
 import csv
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from collections.abc import Collection
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
-import pyarrow.json
 
-from whenv.logs.cells import TEXT, Texts, from_arrow, matches
+from whenv.logs.cells import TEXT, Texts, matches
 
-BLOCK = 5000
-"""How many lines are parsed at once."""
-
-_ARROW_TYPES = {"": "null", "bool": "bool", "int": "int64", "float": "double", "str": "string"}
+BLOCK = 5000  # How many lines are parsed at once.
 
 
 def split_lines(
@@ -31,9 +25,12 @@ def split_lines(
         return None
     names = [str(at) for at in range(width)]
     try:
-        data = _checked(lines, _rows_pattern(separator, quote))
+        data = "".join(lines).encode()
+        regular = matches(pa.array([data], pa.large_binary()), _rows_pattern(separator, quote))[0]
+        if not regular or data.startswith(codecs.BOM_UTF8):  # Arrow would drop that mark.
+            return None
         table = pyarrow.csv.read_csv(
-            data,
+            pa.BufferReader(data),
             pyarrow.csv.ReadOptions(use_threads=False, column_names=names),
             pyarrow.csv.ParseOptions(delimiter=separator, quote_char=quote or False),
             pyarrow.csv.ConvertOptions(
@@ -55,45 +52,3 @@ def _rows_pattern(separator: str, quote: str | None) -> str:
     mark, ends = rf"\x{ord(quote):02x}", rf"\x{ord(separator):02x}\n"
     cell = rf"({mark}([^{mark}\n]|{mark}{mark})*{mark}| *([^ {mark}{ends}][^{ends}]*)?)"
     return rf"\A({cell}[{ends}])*{cell}\z"
-
-
-def schema_of(records: Sequence[Mapping[str, Any]], keys: list[str]) -> Any | None:
-    """The types of the fields, if each holds one kind of plain value."""
-    found = [{type(record.get(key)).__name__ for record in records} - {"NoneType"} for key in keys]
-    types = [
-        _ARROW_TYPES.get("float" if own == {"float", "int"} else "".join(own)) for own in found
-    ]
-    if None in types or not "".join(keys).isprintable():
-        return None
-    return pa.schema(zip(keys, map(pa.type_for_alias, types), strict=True))
-
-
-def parse_records(lines: list[str], schema: Any, keys: dict[int, str]) -> dict[int, Texts] | None:
-    """The fields named by `keys`, if every line is one JSON object that fits the schema."""
-    try:
-        table = pyarrow.json.read_json(
-            _checked(lines, r"\A( *\{[^\n]*\} *(\n|\z))*\z"),
-            pyarrow.json.ReadOptions(use_threads=False),
-            pyarrow.json.ParseOptions(explicit_schema=schema, unexpected_field_behavior="error"),
-        )
-        table.validate(full=True)
-    except (ValueError, pa.ArrowException):
-        return None
-    columns = {at: table[key].combine_chunks() for at, key in keys.items()}
-    if len(table) != len(lines) or any(map(_may_be_rounded, columns.values())):
-        return None
-    return {at: from_arrow(column) for at, column in columns.items()}
-
-
-def _may_be_rounded(column: Any) -> bool:
-    """Whether a long code may have lost digits by being read as a float."""
-    return column.type == pa.float64() and (pc.max(pc.abs(column)).as_py() or 0) >= 2**53
-
-
-def _checked(lines: list[str], pattern: str) -> Any:
-    """The lines as a stream of bytes. Raises ValueError unless together they match."""
-    data = "".join(lines).encode()
-    has_bom = data.startswith(codecs.BOM_UTF8)  # Arrow would drop it, and Python would not.
-    if has_bom or not matches(pa.array([data], pa.large_binary()), pattern)[0]:
-        raise ValueError("irregular lines")
-    return pa.BufferReader(data)

@@ -23,8 +23,7 @@ from whenv.logs.table import Table, batched, check_limit
 _CANDIDATES = "\t;|,"  # the comma last, as it is the likeliest to be part of a cell
 _NO_QUOTES = f"give {option('quote', NONE)} if quotes are part of the text"
 _COMMENT = re.compile(r"(#+|//) +[^,;|\s]")
-_CHUNK = 2**18
-"""Characters read at once. The first chunk decides the format and the separator."""
+_CHUNK = 2**18  # Characters read at once. The first chunk decides the format and the separator.
 
 
 def read_text(stream: BinaryIO, options: Options) -> Table:
@@ -35,9 +34,8 @@ def read_text(stream: BinaryIO, options: Options) -> Table:
         with io.TextIOWrapper(stream, encoding.name, errors) as text:
             table = _read_decoded(text, options)
     except UnicodeError as error:
-        raise WhenvError(
-            f"not valid {encoding.name} ({error}): give the right {option('encoding')}"
-        ) from None
+        advice = f"give the right {option('encoding')}"
+        raise WhenvError(f"not valid {encoding.name} ({error}): {advice}") from None
     if encoding.guessed:
         _check_spelling(table, encoding)
     table.reading["encoding"] = encoding.name + " (guessed)" * encoding.guessed
@@ -54,8 +52,8 @@ def _read_decoded(text: io.TextIOWrapper, options: Options) -> Table:
     if re.match(r"(?i)\s*<(\?xml|!doctype|html|table)", start):
         raise WhenvError("XML or HTML, which is not read: save the table as CSV or .xlsx")
     lines = list(io.StringIO(start + text.read(_CHUNK) + text.readline(MAX_ROW_CHARACTERS + 1)))
-    # An array may well be one long line, which then comes in pieces.
-    is_array = bool(json_text.START.match(start)) and start.lstrip().startswith("[")
+    # A JSON array may well be one long line, which then comes in pieces.
+    is_array = json_text.START.match(start) and re.match(r"\s*(\[|\{[^[\n]*\[\s*\{)", start)
     rest: Iterable[str] = chain.from_iterable(_chunks(text, whole_lines=not is_array))
     notes: list[str] = []
     if start.startswith("```"):  # copied from a chat or a README
@@ -98,14 +96,8 @@ def _dialect(separator: str, options: Options) -> tuple[str, str | None]:
 
 
 def _reader(lines: Iterable[str], delimiter: str, quote: str | None, strict: bool) -> Any:
-    return csv.reader(
-        lines,
-        delimiter=delimiter,
-        quotechar=quote,
-        quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
-        skipinitialspace=True,
-        strict=strict,
-    )
+    marks: Any = {"quotechar": quote, "quoting": csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE}
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict, **marks)
 
 
 class _Parser:
@@ -118,10 +110,8 @@ class _Parser:
 
     def rows(self, block: list[str] | None = None) -> Iterator[Row]:
         """All further rows, or those that start in a block of lines already taken."""
-        reader = _reader(
-            self._measured(chain(block or (), self._lines)), *self._dialect, strict=True
-        )
-        line = 0
+        lines = self._measured(chain(block or (), self._lines))
+        reader, line = _reader(lines, *self._dialect, strict=True), 0
         try:
             for row in reader:
                 if len(row) > MAX_ROW_CELLS:  # A call for each row would slow bare items down.

@@ -43,9 +43,8 @@ class File(NamedTuple):
             with cast(BinaryIO, gzip.GzipFile(fileobj=file, mode="rb") if packed else file) as data:
                 # These formats are read out of order, and each step back would unpack anew.
                 jumps = first_bytes(data).startswith((*ZIP, PARQUET))
-                yield (
-                    _in_memory(data) if jumps and not isinstance(data, io.BufferedReader) else data
-                )
+                is_on_disk = isinstance(data, io.BufferedReader)
+                yield _in_memory(data) if jumps and not is_on_disk else data
 
 
 def first_bytes(stream: IO[bytes]) -> bytes:

@@ -1,15 +1,16 @@
-"""JSON: one array, however it is laid out, or JSON Lines."""
+"""JSON: one array or object, however it is laid out, or JSON Lines."""
 
+import io
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from itertools import chain, filterfalse, islice
 from typing import Any
 
 from whenv.core.errors import WhenvError
 from whenv.core.limits import MAX_ROW_CHARACTERS
 from whenv.logs.cells import shown
-from whenv.logs.formats import bulk, records
+from whenv.logs.formats import records
 from whenv.logs.options import Options
 from whenv.logs.table import Table, batched, check_limit
 
@@ -18,6 +19,8 @@ START = re.compile(
     | \[\s*+ ("|-?\d++\s*+(,|\]\s*\n)) )""",
     re.VERBOSE,
 )
+_MAX_OBJECT = 2**27
+_SAVE = "save the log as one array, or with one record a line"
 _NEXT = re.compile(r"\s*([,\]])\s*")
 
 
@@ -26,16 +29,23 @@ def read_json(lines: Iterator[str], options: Options) -> Table:
     lines = filterfalse(str.isspace, lines)
     head = list(islice(lines, 2))
     lines = chain(head, lines)
-    if head[0].lstrip().startswith("[") and not (head[1:] and _is_json(head[0])):
-        return records.read_values(_parse_array(lines), options, stored=True).described(
-            format="JSON"
-        )
-    if head[0].strip() == "{":
-        raise WhenvError(
-            "a JSON object over several lines, which is not read: "
-            "save the rows as one array, or with one record a line"
-        )
-    return _read_json_lines(lines, options).described(format="JSON Lines")
+    is_array = head[0].lstrip().startswith("[")
+    if is_array and not (head[1:] and _is_json(head[0])):
+        name, values = "JSON", _parse_array(lines)
+    elif not is_array and head[1:] and not head[0].rstrip(",\n ").endswith("}"):
+        name, values = "JSON", _parse_object(lines)
+    else:
+        name, values = "JSON Lines", _parse_lines(lines)
+    return records.read_values(values, options, stored=True).described(format=name)
+
+
+def _parse_object(lines: Iterator[str]) -> Iterator[Any]:
+    """One object around the whole log, such as {"orders": [...]}. It is held in memory whole."""
+    text = io.StringIO()
+    for line in lines:
+        if text.write(line) + text.tell() > _MAX_OBJECT:
+            raise WhenvError(f"an object is over the limit of {_MAX_OBJECT:,} characters: {_SAVE}")
+    yield _parse_line(text.getvalue())
 
 
 def _is_json(text: str) -> bool:
@@ -44,21 +54,6 @@ def _is_json(text: str) -> bool:
     except (ValueError, RecursionError):
         return False
     return True
-
-
-def _read_json_lines(lines: Iterator[str], options: Options) -> Table:
-    head = list(_parse_lines(islice(lines, records.KEYS_WITHIN)))
-    if not (head and isinstance(head[0], Mapping)):
-        return records.read_values(chain(head, _parse_lines(lines)), options, stored=True)
-    read = records.Records(head, options)
-    table, schema = read.table, bulk.schema_of(head, read.keys)
-    for block in batched(lines, bulk.BLOCK):
-        keys = {at: read.keys[at] for at in table.needed.union(table.kinds)}
-        if schema and (columns := bulk.parse_records(block, schema, keys)):
-            table.add_columns(columns.__getitem__)
-        else:
-            read.add(_parse_lines(block))
-    return table
 
 
 def _parse_lines(lines: Iterable[str]) -> Iterator[Any]:
@@ -74,10 +69,7 @@ def _parse_line(line: str) -> Any:
     try:
         return json.loads(line)
     except (ValueError, RecursionError) as error:
-        raise WhenvError(
-            f"the line {shown(line.strip())} is not valid JSON ({error}): "
-            "save the log as one array, or with one record a line"
-        ) from None
+        raise WhenvError(f"{shown(line.strip())} is not valid JSON ({error}): {_SAVE}") from None
 
 
 def _parse_array(lines: Iterator[str]) -> Iterator[Any]:

@@ -9,6 +9,7 @@ from typing import Any
 from whenv.core.errors import WhenvError
 from whenv.logs.cells import PADDING, cell_text, listed, shown
 from whenv.logs.columns.names import header_score, is_column_number, names_the_item
+from whenv.logs.columns.roles import ask_for_item, likeliest_item
 from whenv.logs.columns.sample import CLOCK, DATE, NUMBER, SAMPLE, Sample
 from whenv.logs.options import Options, option
 
@@ -74,18 +75,15 @@ def bare_layout(sample: Sequence[Row], options: Options) -> str:
         bare = f"; if it is no table, give {option('layout', 'baskets')}"
         bare += f" or {option('layout', 'items')}"
         raise WhenvError(
-            f"no column of items among {names}: name it with {option('item')}; "
-            f"if there is no header, {_by_number(widest)}{'' if dated else bare}"
+            f"{ask_for_item(below)}; with no header, {_by_number(below)}{'' if dated else bare}"
         )
     if is_column_number(options.item):
         raise WhenvError(
-            f"cannot tell whether {names} is a header: "
-            f"give its row with {option('header_row')}, "
-            f"or {option('header_row', 0)} if there is none"
+            f"cannot tell whether {names} is a header: give its row with "
+            f"{option('header_row')}, or {option('header_row', 0)} if there is none"
         )
-    raise WhenvError(
-        f"no column {shown(str(options.item))} for {option('item')}: choose from {names}"
-    )
+    wanted = shown(str(options.item))
+    raise WhenvError(f"no column {wanted} for {option('item')}: choose from {names}")
 
 
 def refuse_data_as_header(sample: Sample, *, named: bool) -> None:
@@ -102,7 +100,7 @@ def refuse_data_as_header(sample: Sample, *, named: bool) -> None:
     if dated or (named and any(top[at] in sample[at] for at in words)):
         raise WhenvError(
             f"the table has no header, as {listed(sample.names)} is a row like the others: "
-            + _by_number(sample.names)
+            + _by_number(sample)
         )
 
 
@@ -110,11 +108,9 @@ def _is_time(cell: str) -> bool:
     return bool(DATE.match(cell) or CLOCK.match(cell))
 
 
-def _by_number(row: Row) -> str:
-    """How to read a table without a header. The example is a column of words, if there is one."""
-    others = [at for at, cell in enumerate(row) if cell and not _is_time(cell)]
-    words = [at for at in others if not NUMBER.match(row[at])]
-    example = option("item", (words or others or [0])[-1] + 1)
+def _by_number(sample: Sample) -> str:
+    """How to read a table without a header."""
+    example = option("item", likeliest_item(sample) + 1)
     return f"give {option('header_row', 0)} and the number of the item column, such as {example}"
 
 

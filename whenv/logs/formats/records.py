@@ -14,25 +14,31 @@ from whenv.logs.cells import Texts, cell_text, from_arrow, from_values, listed
 from whenv.logs.columns.roles import choose_columns
 from whenv.logs.columns.sample import SAMPLE, Sample
 from whenv.logs.formats.layout import lists_are_table
+from whenv.logs.formats.nested import lists_of_lines, order_lines
 from whenv.logs.formats.rows import read_bare, read_rows
 from whenv.logs.options import Options, option
 from whenv.logs.table import Table, batched, check_limit
 
-KEYS_WITHIN = 6000
-"""The columns are the keys of this many first records."""
+KEYS_WITHIN = 6000  # The columns are the keys of this many first records.
 
 
-def read_values(values: Iterable[Any], options: Options, *, stored: bool = False) -> Table:
+def read_values(values: Iterable[Any], options: Options, stored: bool, depth: int = 3) -> Table:
     """Read mappings as rows, lists as rows or as baskets, and anything else as items.
 
     `read_log` documents lists from Python as baskets. Those `stored` in a file may well be rows.
+    Mappings may hold their lines in lists, `depth` levels deep.
     """
     rest = iter(values)
     head = list(islice(rest, KEYS_WITHIN))
     if head and isinstance(head[0], Mapping):
-        records = Records(head, options)
-        records.add(rest)
-        return records.table
+        if not depth or (fields := lists_of_lines(head, options)) is None:
+            return _read_records(head, rest, options)
+        key, *others = fields or [""]
+        lines = order_lines(chain(head, rest), key, numbered=bool(key and head[1:]))
+        table = read_values(lines, options, stored, depth - 1)
+        if others:
+            table.notes.append(f"only {key!r} was read, and not the lines in {listed(others, 5)}")
+        return table
     if head and isinstance(head[0], list | tuple):
         lists = [value for value in head[:SAMPLE] if isinstance(value, list | tuple)]
         rows = map(_cells, chain(head, rest))
@@ -40,11 +46,8 @@ def read_values(values: Iterable[Any], options: Options, *, stored: bool = False
             return read_rows(rows, options)
         layout = options.layout if stored and options.layout else "baskets"
         table = read_bare(islice(rows, options.header_row, None), layout)
-        if (
-            options.layout is None
-            and len(lists) > 2
-            and {*map(len, lists)} == {len(head[0])} != {1}
-        ):
+        lengths = {*map(len, lists)}
+        if options.layout is None and len(lists) > 2 and lengths == {len(head[0])} != {1}:
             table.notes.append(
                 "lists of one length were read as baskets: if they are the rows of a table, "
                 f"give a number to {option('item')}, and {option('header_row', 0)}"
@@ -61,32 +64,26 @@ def _cells(value: object) -> list[str]:
     return [cell_text(item) for item in (value if isinstance(value, list | tuple) else [value])]
 
 
-class Records:
-    """A table that is filled from mappings. The first ones, `head`, name its columns."""
+def _read_records(head: list[Any], rest: Iterable[Any], options: Options) -> Table:
+    """Read mappings. The keys of the first ones, `head`, are the columns."""
+    keys = _new_keys(head, [])
 
-    def __init__(self, head: list[Any], options: Options) -> None:
-        self.keys, self._head, self._options = _new_keys(head, []), head, options
-        self.table = Table.with_header(self._sample(head), options)
-        self.add(head)
+    def values(records: list[Any], at: int) -> list[Any]:
+        key = keys[at]
+        return [record.get(key) for record in records]
 
-    def add(self, records: Iterable[Any]) -> None:
-        for batch in batched(records):
-            if late := _new_keys(batch, self.keys):
-                self.keys += late
-                if choose_columns(self._sample(self._head), self._options)[0] != self.table.places:
-                    raise WhenvError(
-                        f"{listed(list(map(str, late)))} first appears after {self.table.length:,} "
-                        "records: give the first record every field, or name the columns to use"
-                    )
-            self.table.add_columns(partial(self._column, batch))
-
-    def _column(self, records: list[Any], at: int) -> Texts:
-        key = self.keys[at]
-        return from_values([record.get(key) for record in records])
-
-    def _sample(self, records: list[Any]) -> Sample:
-        names = list(map(str, self.keys))
-        return Sample(names, lambda at: (record.get(self.keys[at]) for record in records))
+    table = Table.with_header(Sample(list(map(str, keys)), partial(values, head)), options)
+    for batch in batched(chain(head, rest), 3000):
+        if late := _new_keys(batch, keys):
+            keys += late
+            sample = Sample(list(map(str, keys)), partial(values, head))
+            if choose_columns(sample, options)[0] != table.places:
+                raise WhenvError(
+                    f"{listed(list(map(str, late)))} first appears after {table.length:,} "
+                    "records: give the first record every field, or name the columns to use"
+                )
+        table.add_columns(lambda at: from_values(values(batch, at)))  # noqa: B023
+    return table
 
 
 def _new_keys(records: list[Any], known: list[Any]) -> list[Any]:

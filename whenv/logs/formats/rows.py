@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from whenv.core.errors import WhenvError
 from whenv.logs.cells import PADDING, Texts, from_strings, is_empty, shown
-from whenv.logs.columns.sample import Sample
+from whenv.logs.columns.sample import DATE, Sample
 from whenv.logs.formats import layout
 from whenv.logs.formats.layout import Row, filled
 from whenv.logs.options import Options, option
@@ -55,9 +55,8 @@ def read_rows(rows: Iterator[Row], options: Options, rest: Iterable[Block] | Non
         return table
     if options.header_row == 0 and options.item is not None:
         numbers = [str(at + 1) for at in range(max(map(len, sample)))]
-        return _read_table(
-            layout.as_sample(numbers, sample), chain([Block(sample)], rest), 1, options
-        )
+        head = layout.as_sample(numbers, sample)
+        return _read_table(head, chain([Block(sample)], rest), 1, options)
     table = read_bare(chain(sample, rows), layout.bare_layout(sample, options))
     if layout.may_have_heading(sample):
         table.notes.append(
@@ -81,38 +80,53 @@ def read_bare(rows: Iterable[Row], name: str) -> Table:
 
 def _read_table(head: Sample, blocks: Iterable[Block], start: int, options: Options) -> Table:
     table = Table.with_header(head, options)
+    full = _full_columns(head, table.places["item"][0])
     for block in blocks:
-        if columns := _in_bulk(block, table):
+        if columns := _in_bulk(block, table, full):
             rows = len(columns[table.places["item"][0]])
             table.add_columns(columns.__getitem__, np.arange(rows) + start)
             start += rows
         else:
             for batch in batched(block.rows):
-                _add_rows(batch, start, table)
+                _add_rows(batch, start, table, full)
                 start += len(batch)
+    if headings := table.skipped.get("heading"):
+        table.notes.append(f"rows with only one cell, passed over as headings: {headings:,}")
     if empty := table.skipped.pop("empty", 0):
         table.notes.append(f"empty rows passed over: {empty:,}")
     return table
 
 
-def _in_bulk(block: Block, table: Table) -> dict[int, Texts] | None:
-    """A block's columns, unless a row may be empty, ragged or a repeated header."""
-    needed, item = table.needed, table.places["item"][0]
+def _full_columns(head: Sample, item: int) -> list[int]:
+    """The columns that rows with an item nearly always fill, and a heading so leaves empty."""
+    others = head.unused({"item": [item]})
+    rows = [row for row in zip(head[item], *map(head.__getitem__, others), strict=False) if row[0]]
+    data = [row[1:] for row in rows if any(row[1:])]
+    gaps = {at: sum(not row[place] for row in data) for place, at in enumerate(others)}
+    full = [at for at in sorted(gaps, key=gaps.__getitem__) if gaps[at] <= 0.2 * len(data)]
+    return full if 2 * len(data) >= len(rows) > 0 else []
+
+
+def _in_bulk(block: Block, table: Table, full: list[int]) -> dict[int, Texts] | None:
+    """A block's columns, unless a row may be empty, ragged, a heading or a repeated header."""
+    needed, item = table.needed.union(full[:1]), table.places["item"][0]
     columns = block.split(len(table.names), needed.union(table.kinds)) if block.split else None
     if columns is None:
         return None
     cells = {at: pc.utf8_trim(columns[at], PADDING) for at in needed}
     repeated = pc.any(pc.equal(cells[item], table.names[item])).as_py()
-    return None if repeated or np.all([*map(is_empty, cells.values())], axis=0).any() else columns
+    empty = [is_empty(cells[at]) for at in needed if at != item or not full]
+    return None if repeated or np.all(empty, axis=0).any() else columns
 
 
-def _add_rows(batch: list[Row], start: int, table: Table) -> None:
+def _add_rows(batch: list[Row], start: int, table: Table, full: list[int]) -> None:
     names, numbers = table.names, np.arange(start, start + len(batch))
     item = itemgetter(table.places["item"][0])
     suspect = {"", item(names), "\ufeff" + item(names)}
-    if set(map(len, batch)) != {len(names)} or not suspect.isdisjoint(map(item, batch)):
+    regular = set(map(len, batch)) == {len(names)} and suspect.isdisjoint(map(item, batch))
+    if not regular or (full and not all(row[full[0]].strip(PADDING) for row in batch)):
         last = max(table.needed)
-        kept = [_is_data(row, at, last, table) for at, row in enumerate(batch, start)]
+        kept = [_is_data(row, at, last, table, len(full)) for at, row in enumerate(batch, start)]
         numbers, batch = numbers[kept], list(compress(batch, kept))
     table.add_columns(partial(_column, batch), numbers)
 
@@ -124,26 +138,27 @@ def _column(rows: list[Row], at: int) -> Texts:
         return from_strings([row[at] if at < len(row) else "" for row in rows])
 
 
-def _is_data(row: Row, number: int, last: int, table: Table) -> bool:
-    """Whether a row fits the header up to column `last`. If not, it is counted, or refused."""
+def _is_data(row: Row, number: int, last: int, table: Table, full: int) -> bool:
+    """Whether a row is data up to column `last`, given how many other columns are mostly `full`."""
     names = table.names
     if len(row) > len(names) and filled(row[len(names) :]):
         raise WhenvError(
             f"row {number} has {len(row)} cells but the header has {len(names)}: put quotes "
             f"around cells that hold the separator, or check {option('separator')}"
         )
-    at = table.places["item"][0]
-    if len(row) > last and row[at].strip(PADDING) not in ("", names[at]):
-        if len(row) == 1 < len(names) and _LONE_CELLS not in table.notes:
-            table.notes.append(_LONE_CELLS)
-        return True
-    if not filled(row):
+    at, cells = table.places["item"][0], filled(row)
+    is_lone = len(cells) == 1 and bool(filled(row[at : at + 1]))
+    if not cells:
         reason = "empty"
-    elif filled(row) == filled(names):
+    elif cells == filled(names):
         reason = "repeated header"
     elif len(row) <= last:
         reason = "too few cells"
+    elif is_lone and (full > 1 or (full and DATE.match(cells[0]))):
+        reason = "heading"
     else:
+        if is_lone and len(row) < len(names) and _LONE_CELLS not in table.notes:
+            table.notes.append(_LONE_CELLS)
         return True
     table.skipped[reason] += 1
     return False
