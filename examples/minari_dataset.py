@@ -1,6 +1,6 @@
 """Save `frequency`'s demonstrations on the shortlist as a Minari dataset, and load them again.
 
-Needs `pip install 'minari[create,hdf5]'`. MINARI_DATASETS_PATH says where the dataset goes.
+Needs `pip install "minari[create,hdf5]"`. MINARI_DATASETS_PATH says where the dataset goes.
 """
 
 import gymnasium as gym

@@ -1,7 +1,6 @@
 """Commands on a disk that takes no more, and two runs on one folder."""
 
 import os
-import resource
 import subprocess
 import sys
 
@@ -12,6 +11,8 @@ import whenv_agents
 from benchmark.watching import wait_for
 from episodes import load_checkpoint
 from whenv.core.files import write_atomically
+
+resource = pytest.importorskip("resource")
 
 SMALL = "--env AtticSwap --size 5x4 --requests 40"
 

@@ -3,7 +3,7 @@
 import importlib
 from types import ModuleType
 
-from whenv.core.errors import WhenvError
+from whenv.core.errors import WhenvError, shell_word
 
 _EXTRA = ("sb3_contrib", "stable_baselines3", "tensorboard", "torch")
 
@@ -20,5 +20,6 @@ def import_with_extra(module: str, purpose: str) -> ModuleType:
             raise
         raise MissingExtraError(
             f"{purpose} needs {error.name}, which is not installed: add the extra `agents`, "
-            "with pip install 'whenv[agents]' or, in a checkout, pip install '.[agents]'"
+            f"with pip install {shell_word('whenv[agents]')} or, in a checkout, "
+            f"pip install {shell_word('.[agents]')}"
         ) from None

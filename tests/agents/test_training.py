@@ -110,7 +110,8 @@ def test_bad_settings_are_refused_before_anything_is_written(tmp_path, arguments
     assert not (tmp_path / "run").exists()
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs POSIX signals")
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 @pytest.mark.slow
 def test_a_stopped_run_leaves_an_agent_and_resumes(tmp_path, stop):
     command = [sys.executable, "-m", "whenv", "train", "--out", str(tmp_path), "--size", "5x4"]
@@ -124,10 +125,10 @@ def test_a_stopped_run_leaves_an_agent_and_resumes(tmp_path, stop):
             (tmp_path / "agent.json").exists() and budget(tmp_path)["steps"]
         ):
             time.sleep(0.05)
-        run.send_signal(stop)
+        run.send_signal(getattr(signal, stop))
         said = run.communicate()[1]
     assert "Traceback" not in said
-    assert ("--resume carries on" in said) == (stop == signal.SIGINT)
+    assert ("--resume carries on" in said) == (stop == "SIGINT")
     before = budget(tmp_path)["steps"]
     whenv_agents.train(tmp_path, resume=True, steps=1, quiet=True)
     assert budget(tmp_path)["steps"] > before > 0

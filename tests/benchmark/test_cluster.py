@@ -108,6 +108,7 @@ def test_cluster_gives_the_local_results_even_when_a_worker_is_killed(home, dask
     wait_for(lambda: not children(workers))
 
 
+@pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs POSIX signals")
 @pytest.mark.slow
 def test_episode_that_kills_four_workers_fails_by_name_and_the_rest_are_written(home, dask):
     def deadly(env):

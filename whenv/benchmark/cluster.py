@@ -13,7 +13,7 @@ from typing import Any
 from whenv.benchmark.episodes import Outcome, Refusal, Task
 from whenv.benchmark.policies import Payload
 from whenv.benchmark.pool import Outcomes, Pool, as_finished
-from whenv.core.errors import WhenvError
+from whenv.core.errors import WhenvError, shell_word
 
 CONNECT_SECONDS = 4
 IDLE_SECONDS = 30
@@ -59,7 +59,9 @@ def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise WhenvError("a cluster needs Dask: pip install 'whenv[cluster]'") from None
+        raise WhenvError(
+            f"a cluster needs Dask: pip install {shell_word('whenv[cluster]')}"
+        ) from None
     client: Any = distributed.Client
     try:
         _await_greeting(address)

@@ -71,7 +71,9 @@ class Pool:
                 stdout=subprocess.PIPE,
                 cwd=self._folder,
                 env=environment | {"PYTHONPATH": os.pathsep.join(filter(None, search))},
-                start_new_session=True,  # Ctrl-C is the parent's to handle.
+                # Ctrl-C is the parent's to handle. POSIX and Windows each need their own option.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
             self._cleanup.callback(_stop, process)
             return process

@@ -5,6 +5,8 @@ import numbers
 import operator
 import os
 import re
+import shlex
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -114,3 +116,9 @@ def is_bare_name(spec: object) -> bool:
 def printable(text: str) -> str:
     """A name from the user or a file on one line, with escapes for what a terminal would obey."""
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def shell_word(text: str) -> str:
+    """Text quoted for advice that the user will paste. Windows' `cmd` knows only double quotes."""
+    word = shlex.quote(text)
+    return '"' + text.replace('"', '""') + '"' if sys.platform == "win32" and word != text else word

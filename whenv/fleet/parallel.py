@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from whenv.core.errors import WhenvError
+from whenv.core.errors import WhenvError, shell_word
 from whenv.core.types import Cell
 from whenv.floors.floor import Floor
 from whenv.workloads.specs import WorkloadSpec
@@ -63,7 +63,9 @@ def parallel_env(
     if arguments.pop("view") != "local":
         raise WhenvError(f"agents see the 'local' view, not {view!r}: for the state call state()")
     if importlib.util.find_spec("pettingzoo") is None:
-        raise WhenvError("parallel_env needs PettingZoo: pip install 'whenv[multiagent]'")
+        raise WhenvError(
+            f"parallel_env needs PettingZoo: pip install {shell_word('whenv[multiagent]')}"
+        )
     from whenv.fleet.multiagent import FleetParallelEnv
 
     return FleetParallelEnv(**arguments)

@@ -1,13 +1,12 @@
 """What the user may say about a log, and how messages spell it."""
 
 import io
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Self
 
-from whenv.core.errors import WhenvError, printable, unknown_name, whole_number
+from whenv.core.errors import WhenvError, printable, shell_word, unknown_name, whole_number
 
 ROLES = ("item", "order", "time", "quantity", "station")
 LAYOUTS = ("table", "items", "baskets")
@@ -106,7 +105,7 @@ def option(name: str, value: object = None) -> str:
     """An option in both spellings, for a message: `--layout items (layout='items')`."""
     if value is None:
         return f"{flag(name)} ({name}=)"
-    return f"{flag(name)} {shlex.quote(printable(str(value)))} ({name}={value!r})"
+    return f"{flag(name)} {shell_word(printable(str(value)))} ({name}={value!r})"
 
 
 def _conditions(where: object) -> dict[str, list[Any]]:

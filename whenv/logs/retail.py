@@ -14,7 +14,7 @@ import zipfile
 from pathlib import Path
 
 from whenv.core.errors import CannotWriteError, WhenvError, checked_path
-from whenv.core.files import write_atomically
+from whenv.core.files import check_writable, write_atomically
 from whenv.logs import read_log
 from whenv.logs.log import OrderLog
 
@@ -79,7 +79,7 @@ def _archive(folder: Path) -> bytes:
         raise _error(f"{path} has the wrong checksum, or cannot be read", "remove it")
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        check_writable(folder)
     except OSError as error:
         raise CannotWriteError(
             f"cannot keep the retail log in {folder} ({error.strerror}): "

@@ -1,6 +1,5 @@
 """Write a race to a video, or its last picture to a PNG."""
 
-import contextlib
 import io
 import subprocess
 from collections.abc import Callable, Iterable, Iterator
@@ -67,9 +66,11 @@ def _encode(frames: Iterable[pygame.Surface], size: tuple[int, int], path: Path)
     pipe = subprocess.PIPE
     with subprocess.Popen([ffmpeg, *options, f"file:{path}"], stdin=pipe, stderr=pipe) as encoder:
         assert encoder.stdin is not None
-        with contextlib.suppress(BrokenPipeError):  # If ffmpeg gives up, it says why itself.
-            for frame in frames:
+        for frame in frames:
+            try:
                 encoder.stdin.write(pygame.image.tobytes(frame, "RGB"))
+            except OSError:  # ffmpeg gave up, and says why. On Windows this is EINVAL, not EPIPE.
+                break
         complaints = encoder.communicate()[1].decode(errors="replace")
     if encoder.returncode or complaints:  # Some versions end with status 0 on a full disk.
         reason = " ".join(complaints.split())[-300:] or f"status {encoder.returncode}"
