@@ -8,6 +8,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from importlib.metadata import version
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -53,7 +54,7 @@ def save(folder: Path, checkpoint: Checkpoint) -> None:
             old.unlink()
 
 
-def load(folder: Path, *formats: Format) -> Checkpoint:
+def load(folder: Traversable, *formats: Format) -> Checkpoint:
     """A checkpoint of one of these formats."""
     known = {each.version: each for each in formats}
     if not (folder / INDEX).is_file():
@@ -91,7 +92,7 @@ def load(folder: Path, *formats: Format) -> Checkpoint:
     return Checkpoint(found.version, arrays, training)
 
 
-def _damaged(folder: Path, fault: str) -> WhenvError:
+def _damaged(folder: Traversable, fault: str) -> WhenvError:
     return WhenvError(f"the checkpoint in {folder} is damaged: {fault}. Restore it, or train again")
 
 

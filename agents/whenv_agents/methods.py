@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
+from importlib.resources.abc import Traversable
 from typing import Any, NamedTuple
 
 from whenv.policies.protocols import Factory
@@ -39,7 +39,7 @@ FLEET_METHOD = Method("ppo", ppo.FLEET_FORMAT, ppo.FleetPpoAgent)
 FLEET_SHIPPED = {"ppo": ppo.FLEET_SHIPPED}
 
 
-def load(folder: Path) -> tuple[Method, checkpoints.Checkpoint]:
+def load(folder: Traversable) -> tuple[Method, checkpoints.Checkpoint]:
     by_version = {method.format.version: method for method in (*METHODS.values(), FLEET_METHOD)}
     checkpoint = checkpoints.load(folder, *(method.format for method in by_version.values()))
     return by_version[checkpoint.version], checkpoint

@@ -1,6 +1,5 @@
 """The disk cache: it is used whenever it can be, is never out of date, and never stops a run."""
 
-import importlib
 import os
 import shutil
 import subprocess
@@ -12,8 +11,12 @@ import numpy as np
 import pytest
 
 import whenv
+import whenv_agents
+import whenv_baselines
 from core.processes import python
 from whenv.core.kernel_cache import digest
+from whenv.fleet.rules.tick import tick
+from whenv_baselines.chains import search
 
 FILES = {
     "constants": """
@@ -90,9 +93,9 @@ def folder(compiled, tmp_path):
     return shutil.copytree(compiled, tmp_path / "moved")
 
 
-def copy_whenv(folder):
+def copy_package(package, folder):
     skipped = shutil.ignore_patterns("__pycache__")
-    return shutil.copytree(Path(whenv.__file__).parent, folder / "whenv", ignore=skipped)
+    return shutil.copytree(Path(package.__file__).parent, folder / package.__name__, ignore=skipped)
 
 
 @pytest.mark.parametrize("edit", EDITS)
@@ -110,19 +113,17 @@ def test_comments_docstrings_and_what_a_kernel_does_not_use_keep_its_cache(folde
 
 
 def test_a_copy_of_whenv_shares_the_cache_until_its_pipeline_changes(folder):
-    linking = copy_whenv(folder) / "core" / "linking.py"
+    linking = copy_package(whenv, folder) / "core" / "linking.py"
     assert result_and_hits(folder) == (1, 1)
     linking.write_text(linking.read_text().replace('"internal"', '"private"'))
     assert result_and_hits(folder) == (1, 0)
 
 
 def test_a_constant_counts_for_the_kernels_that_use_it_and_no_others(monkeypatch):
-    search = importlib.import_module("whenv_baselines.chains.search")
-    tick = importlib.import_module("whenv.fleet.rules.tick")
-    before = digest(search._relax), digest(tick.tick)
+    before = digest(search._relax), digest(tick)
     monkeypatch.setattr(search, "PAD", search.PAD + 1)
     assert digest(search._relax) != before[0]
-    assert digest(tick.tick) == before[1]
+    assert digest(tick) == before[1]
 
 
 def test_closures_differ_by_what_they_hold():
@@ -141,15 +142,19 @@ def test_numbas_own_choice_of_cache_folder_does_not_bring_old_code_back(tmp_path
     assert result_and_hits(tmp_path, **in_tree) == (2, 0)
 
 
-def test_whenv_runs_from_a_zip_file(tmp_path):
-    archive = shutil.make_archive(tmp_path / "library", "zip", copy_whenv(tmp_path / "a").parent)
+def test_whenv_and_its_shipped_policies_run_from_a_zip_file(tmp_path):
+    for package in (whenv, whenv_agents, whenv_baselines):
+        copy_package(package, tmp_path / "packages")
+    archive = shutil.make_archive(tmp_path / "library", "zip", tmp_path / "packages")
+    policies, small = ["clairvoyant", "agent", "ppo"], {"requests": 9, "seeds": 1, "quiet": True}
     script = (
-        "import gymnasium, whenv; env = gymnasium.make('whenv/AtticSwap-v0')\n"
-        "env.reset(seed=0); print(env.step(0)[1]); print(whenv.__file__)"
+        f"import whenv; results = whenv.bench('AtticSwap', 'zipf', {policies}, **{small})\n"
+        "print(whenv.__file__); print([row['episodes'] for row in results.rows], results.failures)"
     )
-    reward, file = python("-c", script, cwd=tmp_path, PYTHONPATH=archive).splitlines()
+    file, played = python("-c", script, cwd=tmp_path, PYTHONPATH=archive).splitlines()
     assert file.startswith(archive)
-    assert reward == python("-c", script, cwd=tmp_path).splitlines()[0]
+    rows = whenv.bench("AtticSwap", "zipf", policies, **small).rows
+    assert played == f"{[row['episodes'] for row in rows]} []"
 
 
 @pytest.mark.parametrize(

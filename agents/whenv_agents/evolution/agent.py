@@ -1,7 +1,7 @@
 """An evolved agent at play. It needs no torch."""
 
 from functools import cache
-from pathlib import Path
+from importlib import resources
 from typing import Any
 
 from whenv.chains.policies.compiled import CompiledPlanner, Search
@@ -17,7 +17,7 @@ from whenv_agents.mlp import Weights, shapes_of
 from whenv_baselines.chains.valued.search import lightest_chain, new_valuation
 from whenv_baselines.chains.valued.values import KINDS, PARAMETERS, kind_of
 
-SHIPPED = Path(__file__).with_name("shipped")
+SHIPPED = resources.files(__package__) / "shipped"
 FORMAT = checkpoints.Format(3, shapes_of("forecaster", WIDTHS) | {"values": (KINDS, PARAMETERS)})
 _SLACK = 2.0
 

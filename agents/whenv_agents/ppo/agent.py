@@ -1,7 +1,7 @@
 """A network that PPO trained, at play. It needs no torch."""
 
 from functools import cache
-from pathlib import Path
+from importlib import resources
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,7 +13,8 @@ from whenv.fleet.views import shortlist
 from whenv_agents import checkpoints
 from whenv_agents.mlp import LAYERS, Weights, shapes_of
 
-SHIPPED, FLEET_SHIPPED = (Path(__file__).with_name(name) for name in ("shipped", "shipped-fleet"))
+_FILES = resources.files(__package__)
+SHIPPED, FLEET_SHIPPED = _FILES / "shipped", _FILES / "shipped-fleet"
 WIDTHS = (48, 32)
 FORMAT = checkpoints.Format(2, shapes_of("scorer", (len(longlist.FEATURES), *WIDTHS, 1)))
 FLEET_FORMAT = checkpoints.Format(4, shapes_of("scorer", (len(shortlist.FEATURES), *WIDTHS, 1)))
@@ -24,7 +25,7 @@ class PpoAgent:
 
     whenv_view = "longlist"
     _shape: ClassVar[tuple[int, int]] = longlist.ROWS, len(longlist.FEATURES)
-    _shipped: ClassVar[Path] = SHIPPED
+    _shipped: ClassVar[str] = SHIPPED.name
 
     def __init__(self, env: Any, weights: Weights | None = None) -> None:
         weights = weights or _weights_in(self._shipped)
@@ -49,9 +50,9 @@ class FleetPpoAgent(PpoAgent):
     """The same, on a fleet's shortlist of destinations."""
 
     whenv_view, whenv_env = "shortlist", "Fleet"
-    _shape, _shipped = (shortlist.ROWS, len(shortlist.FEATURES)), FLEET_SHIPPED
+    _shape, _shipped = (shortlist.ROWS, len(shortlist.FEATURES)), FLEET_SHIPPED.name
 
 
 @cache
-def _weights_in(folder: Path) -> Weights:
-    return checkpoints.load(folder, FORMAT, FLEET_FORMAT).arrays
+def _weights_in(folder: str) -> Weights:
+    return checkpoints.load(_FILES / folder, FORMAT, FLEET_FORMAT).arrays

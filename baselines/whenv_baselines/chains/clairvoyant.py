@@ -4,7 +4,7 @@ import dataclasses
 import json
 from collections.abc import Sequence
 from functools import cache
-from pathlib import Path
+from importlib import resources
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +35,7 @@ from whenv_baselines.chains.valued.values import (
     kind_of,
 )
 
-TUNED = Path(__file__).with_name("clairvoyant.json")
+TUNED = resources.files(__package__) / "clairvoyant.json"
 """`[demand, kind, parameter]`, for any demand and for cycles: see `tune_clairvoyant.py`."""
 _SLACK = 4.0
 _STRETCH, _CLEAR_LEAD = 128, 0.96  # Of a trial: the requests between looks, and when it may stop.
