@@ -17,7 +17,7 @@ import gymnasium as gym
 
 import whenv
 from whenv.benchmark.intervals import ratio_interval
-from whenv.core.registry import CHAIN_IDS, short_name
+from whenv.core.registry import DEFAULT_IDS, short_name
 from whenv.workloads import Replay, Zipf
 from whenv.workloads.specs import NAMED
 
@@ -81,11 +81,11 @@ def costs(env: str, workload: str, scale: int = 1, lookahead: int = 0) -> dict[s
 
 def table(title: str, rows: Iterable[str], pair: Any) -> dict[str, list[float]]:
     """Print the paired ratios of `pair(env, row)`, and return them by row."""
-    print(f"\n{title}\n\n| workload | {' | '.join(map(short_name, CHAIN_IDS))} |")
-    print("|---" * (1 + len(CHAIN_IDS)) + "|")
+    print(f"\n{title}\n\n| workload | {' | '.join(map(short_name, DEFAULT_IDS))} |")
+    print("|---" * (1 + len(DEFAULT_IDS)) + "|")
     ratios = {}
     for row in rows:
-        intervals = [ratio_interval(*pair(env, row)) or (0, 0) for env in CHAIN_IDS]
+        intervals = [ratio_interval(*pair(env, row)) or (0, 0) for env in DEFAULT_IDS]
         ratios[row] = [fmean(interval) for interval in intervals]
         cells = (f"{(low + high) / 2:.3f} ± {(high - low) / 2:.3f}" for low, high in intervals)
         print(f"| {row} | {' | '.join(cells)} |", flush=True)

@@ -6,15 +6,15 @@ python benchmarks/fleet.py RETAIL_LOG
 import sys
 
 import whenv
-from whenv.policies.specs import FLEET_BUILT_IN
+from whenv.fleet.family import FLEET
 from whenv.workloads import Replay
 
 REQUESTS, SEEDS = 2000, range(9000, 9005)
 CASES = [(1, "zipf"), (8, "uniform"), (8, "zipf"), (8, "retail"), (16, "uniform"), (32, "uniform")]
 
 retail = Replay(whenv.read_log(sys.argv[1]))
-print("| robots | workload |", " | ".join(f"`{name}`" for name in FLEET_BUILT_IN), "|")
-print("|---" * (2 + len(FLEET_BUILT_IN)) + "|")
+print("| robots | workload |", " | ".join(f"`{name}`" for name in FLEET.policies), "|")
+print("|---" * (2 + len(FLEET.policies)) + "|")
 for robots, name in CASES:
     results = whenv.bench(
         "Fleet",
@@ -27,5 +27,5 @@ for robots, name in CASES:
         quiet=True,
     )
     costs = {row["policy"]: row["cost_per_request"] for row in results.rows}
-    cells = (f"{costs[policy]:#.3g}" for policy in FLEET_BUILT_IN)
+    cells = (f"{costs[policy]:#.3g}" for policy in FLEET.policies)
     print(f"| {robots} | {name} |", " | ".join(cells), "|", flush=True)

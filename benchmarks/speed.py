@@ -25,7 +25,8 @@ import gymnasium as gym
 import speed_cases
 import speed_fleet
 
-from whenv.core.registry import CHAIN_IDS, IDS, short_name
+from whenv.chains.family import CHAINS
+from whenv.core.registry import DEFAULT_IDS, ids_of, short_name
 
 LANES = 256
 TURN = 0.05  # Seconds that a contestant runs before the next one does.
@@ -96,7 +97,7 @@ def take_turn(step: Step, burst: int, clock: Callable[[], float]) -> tuple[float
 
 
 def against_cartpole(peers: dict[str, Step], lanes: int | None, seconds: float) -> Iterator[Row]:
-    own = {short_name(env_id): whenv_stepper(env_id, lanes) for env_id in IDS}
+    own = {short_name(env_id): whenv_stepper(env_id, lanes) for env_id in ids_of(CHAINS)}
     for view in ("planes", "shortlist", "longlist"):
         own[f"AtticSwap, {view}"] = whenv_stepper("whenv/AtticSwap-v0", lanes, view=view)
     shaped = {"view": "shortlist", "reward": "shaped"}
@@ -182,7 +183,7 @@ def threads() -> Iterator[Row]:
 def scaling() -> Iterator[Row]:
     """Larger floors: µs a call, and the time per cell as a multiple of the default floor's"""
     yield "env", "lanes", "default", "33×33", "105×105"
-    for lanes, env_id in itertools.product((None, LANES), CHAIN_IDS):
+    for lanes, env_id in itertools.product((None, LANES), DEFAULT_IDS):
         floor = gym.make(env_id).get_wrapper_attr("floor")
         sizes = (floor.width, floor.height), (33, 33), (105, 105)
         times = race({size: whenv_stepper(env_id, lanes, size=size) for size in sizes}, 1)
@@ -196,7 +197,7 @@ def scaling() -> Iterator[Row]:
 
 def frames() -> Iterator[Row]:
     """`rgb_array` frames, each after a step"""
-    envs = {short_name(env_id): gym.make(env_id, render_mode="rgb_array") for env_id in CHAIN_IDS}
+    envs = {short_name(env_id): gym.make(env_id, render_mode="rgb_array") for env_id in DEFAULT_IDS}
     yield "env", "frames a second"
     for name, each in race({n: stepper(env, render=True) for n, env in envs.items()}, 1).items():
         yield name, f"{1 / each:,.0f}"
@@ -205,7 +206,7 @@ def frames() -> Iterator[Row]:
 def large() -> Iterator[Row]:
     """A 512×512 floor: import, make, reset and first step, in a new process"""
     yield "env", "seconds", "peak MB"
-    for env_id in CHAIN_IDS:
+    for env_id in DEFAULT_IDS:
         seconds, megabytes = in_new_process(first_step(env_id, "size=(512, 512)"), HERE)
         yield short_name(env_id), f"{seconds:.1f}", f"{megabytes:.0f}"
 

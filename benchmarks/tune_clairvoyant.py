@@ -8,7 +8,7 @@ import json
 import gymnasium as gym
 import numpy as np
 
-from whenv.core.registry import CHAIN_IDS
+from whenv.core.registry import DEFAULT_IDS
 from whenv_agents.demand import Docked, Varied
 from whenv_baselines.chains.clairvoyant import TUNED, Clairvoyant
 from whenv_baselines.chains.valued.evolution import Evolution
@@ -34,8 +34,8 @@ def as_rows(parameters):
 
 
 if __name__ == "__main__":
-    usual = evolve(plain_parameters(), CHAIN_IDS, ANY_DEMAND, 1200)
-    cycle = evolve(plain_parameters(), CHAIN_IDS, ["scan"], 1200)
+    usual = evolve(plain_parameters(), DEFAULT_IDS, ANY_DEMAND, 1200)
+    cycle = evolve(plain_parameters(), DEFAULT_IDS, ["scan"], 1200)
     # Here foresight is worth least, and the best values lie far from the plain ones.
     cycle = evolve(cycle, ["whenv/AtticSlide-v0"], ["scan"], 1000, decay=0)
     TUNED.write_text(f"[[\n{as_rows(usual)}\n], [\n{as_rows(cycle)}\n]]\n")

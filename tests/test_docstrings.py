@@ -13,7 +13,7 @@ import pytest
 import whenv
 import whenv_agents
 import whenv_baselines
-from whenv.envs.single import WarehouseEnv
+from whenv.chains.env import WarehouseEnv
 from whenv.fleet.env import FleetEnv
 
 MODULES = (whenv, whenv.workloads, whenv.wrappers, whenv_baselines, whenv_agents)

@@ -3,6 +3,7 @@
 import inspect
 import subprocess
 import sys
+from typing import Unpack
 
 import gymnasium as gym
 import pytest
@@ -11,13 +12,14 @@ import typer.main
 import whenv
 import whenv_agents
 import whenv_baselines
+from whenv.chains.family import CHAINS
 from whenv.cli.app import app
-from whenv.policies.specs import BUILT_IN
 
 LANES = """id n_envs seed view reward workload requests size access floor boxes lookahead robots
     window turn lift pick strict render_mode max_episode_steps threads"""
 SIGNATURES = {
     whenv: {
+        "EnvArguments": None,
         "Floor": "kind motion size access",
         "Observation": None,
         "OrderLog": None,
@@ -71,7 +73,7 @@ SIGNATURES = {
 LOG = """--item-column --order-column --time-column --quantity-column --station-column --layout
     --header-row --separator --quote --encoding --sheet --date-order --time-format
     --picks --where"""
-ENV = f"--env --workload --size --floor --boxes --requests --lookahead --seed {LOG}"
+ENV = f"--env --workload --size --floor --boxes --requests --lookahead --seed --set {LOG}"
 OUTPUT = "--json --format --cases --reference"
 FLEET = "--robots --window --turn --lift --pick"
 FLAGS = {
@@ -79,9 +81,21 @@ FLAGS = {
     "report": f"runs --out {OUTPUT}",
     "train": f"{ENV} --out --method --minutes --steps --vary --start-from --resume {FLEET}",
     "watch": f"{ENV} --policy --skip --speed --overlay --out {FLEET}",
-    "play": f"{ENV} --policy --speed --overlay",
+    "play": f"{ENV} --policy --speed --overlay {FLEET}",
     "log": f"file --json --list {LOG}",
 }
+
+
+def check_signature(function, names):
+    """It takes these names, in this order as far as they can be given by position."""
+    signature = inspect.signature(function)
+    own = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
+    in_order = [p.name for p in own if p.kind != p.KEYWORD_ONLY]
+    assert names[: len(in_order)] == in_order
+    if "arguments" in signature.parameters:
+        assert signature.parameters["arguments"].annotation == Unpack[whenv.EnvArguments]
+        names = [name for name in names if name not in whenv.EnvArguments.__annotations__]
+    assert names == [p.name for p in own]
 
 
 @pytest.mark.parametrize("module", SIGNATURES, ids=lambda module: module.__name__)
@@ -90,8 +104,7 @@ def test_modules_export_these_names_with_these_arguments(module):
     for name, arguments in SIGNATURES[module].items():
         exported = getattr(module, name)
         if arguments is not None:
-            parameters = inspect.signature(exported).parameters.values()
-            assert [p.name for p in parameters if p.kind != p.VAR_KEYWORD] == arguments.split()
+            check_signature(exported, arguments.split())
 
 
 def test_objects_have_these_attributes():
@@ -127,7 +140,7 @@ def test_these_ids_policies_and_workloads_exist():
         for name in ("AtticSwap", "AtticSlide", "WarehouseSwap", "WarehouseSlide", "Fleet")
         for moves in ("", "Moves")
     }
-    assert " ".join(BUILT_IN) == (
+    assert " ".join(CHAINS.policies) == (
         "block-lru block-lru-a block-lru-w random direct nearest "
         "recency frequency clairvoyant agent ppo"
     )

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING
 
 from whenv import workloads, wrappers
 from whenv.core.errors import UnsuitableFloorError, WhenvError
-from whenv.core.registry import register as _register
+from whenv.core.registry import register_built_in as _register
 from whenv.core.types import Observation
-from whenv.fleet.parallel import parallel_env
 from whenv.floors.floor import Floor
 from whenv.logs import OrderLog, read_log
 from whenv.policies.protocols import Planner, Policy
@@ -20,12 +19,15 @@ if TYPE_CHECKING:
     from whenv.benchmark.report import report
     from whenv.benchmark.run import bench
     from whenv.chains.bounds import lower_bound, optimum
+    from whenv.envs.arguments import EnvArguments
+    from whenv.fleet.parallel import parallel_env
     from whenv.playback.video import watch
     from whenv.policies.make import make_policy
     from whenv.results.folder import load_results
     from whenv.results.results import Results
 
 __all__ = [
+    "EnvArguments",
     "Floor",
     "Observation",
     "OrderLog",
@@ -49,12 +51,14 @@ __all__ = [
 __version__ = _version("whenv")
 
 _HOMES = {
+    "EnvArguments": "envs.arguments",
     "Results": "results.results",
     "bench": "benchmark.run",
     "load_results": "results.folder",
     "lower_bound": "chains.bounds",
     "make_policy": "policies.make",
     "optimum": "chains.bounds",
+    "parallel_env": "fleet.parallel",
     "report": "benchmark.report",
     "watch": "playback.video",
 }

@@ -4,16 +4,15 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from whenv.chains.settings import Settings
-from whenv.core.registry import FLEET_IDS, IDS
-from whenv.envs.by_id import settings_of_id
-from whenv.envs.vector import NativeVectorEnv, WarehouseVectorEnv
-from whenv.fleet.env import FleetVectorEnv
+from whenv.core.registry import IDS, ids_of, load
+from whenv.envs.arguments import settings_of_id
+from whenv.envs.vector import NativeVectorEnv
+from whenv.fleet.family import FLEET
 from whenv.floors.floor import DEFAULT_SIZES
-from whenv.simulation.families import CHAINS, DISPATCH
 from whenv.workloads import Mix, Replay, Workload
 from whenv_agents.demand import Varied
 
+FLEET_IDS = ids_of(FLEET)
 TRAINED_SHARE = 0.7
 """Of a log. The rest is only for reporting."""
 
@@ -27,12 +26,12 @@ _FLEETS = (
 
 class Scenario(NamedTuple):
     env_id: str  # of chains or destinations, even if the agent is meant for single moves
-    settings: Settings
+    settings: Any
 
     def make(self, lanes: int, **changes: Any) -> NativeVectorEnv:
         """A native vector env that is reset on the same step."""
         arguments = self.settings.arguments() | changes
-        kind = FleetVectorEnv if self.env_id in FLEET_IDS else WarehouseVectorEnv
+        kind: type[NativeVectorEnv] = load(IDS[self.env_id].vector)
         return kind(lanes, autoreset_mode="SameStep", **arguments)
 
 
@@ -48,7 +47,7 @@ def varied_scenarios(env_id: str, lookahead: int) -> Iterator[Scenario]:
         for robots, size in _FLEETS:
             yield _scenario(env_id, Varied(), {"size": size, "robots": robots})
         return
-    width, height = DEFAULT_SIZES[IDS[env_id]["kind"], IDS[env_id]["motion"]]
+    width, height = DEFAULT_SIZES[IDS[env_id].fixed["kind"], IDS[env_id].fixed["motion"]]
     for scale in _SCALES:
         size = round(scale * width), round(scale * height)
         yield _scenario(env_id, Varied(), {"size": size, "lookahead": lookahead})
@@ -65,8 +64,7 @@ def part_of(workload: Workload, start: float, stop: float) -> Workload:
 
 
 def _scenario(env_id: str, workload: Workload, arguments: Mapping[str, Any]) -> Scenario:
-    settings = settings_of_id(env_id, workload=workload, **arguments)
+    settings: Any = settings_of_id(env_id, workload=workload, **arguments)
     requests = arguments.get("requests") or min(max(2000, 12 * settings.boxes), 40_000)
-    family = DISPATCH if env_id in FLEET_IDS else CHAINS
-    settings = dataclasses.replace(settings, family=family, requests=requests)
+    settings = dataclasses.replace(settings, single_moves=False, requests=requests)
     return Scenario(f"whenv/{settings.name}-v0", settings)

@@ -9,6 +9,7 @@ import numpy as np
 import whenv
 from benchmarks.paper import report
 from benchmarks.paper.runs import l1
+from whenv.chains.floor import chain_floor
 from whenv.chains.rules.links import chain_cost, slide_plan
 from whenv.chains.rules.slide import put_in
 from whenv.chains.rules.trail import Trail
@@ -84,7 +85,7 @@ def _ring_of(floor: whenv.Floor) -> Array:
 
 
 def _travel(floor: whenv.Floor) -> Curve:
-    corridors = floor.tables().corridors
+    corridors = chain_floor(floor).tables().corridors
     slots, ways = np.nonzero(corridors.shafts["length"] == 1)
     doors = corridors.spots["cell"][corridors.shafts["door"][slots, ways]]
     steps = _steps_from(floor, int(floor.access_indices[0]), set())
@@ -96,7 +97,7 @@ def _travel(floor: whenv.Floor) -> Curve:
 def _replace() -> Curve:
     """Every slot of the outermost blocks on the left wall, with the new box at its nearest door."""
     floor = _attic(_DEEPEST_RINGS)
-    tables, grid, origin = floor.tables(), _full(floor), int(floor.access_indices[0])
+    tables, grid, origin = chain_floor(floor).tables(), _full(floor), int(floor.access_indices[0])
     y, x = np.divmod(floor.slot_indices, floor.width)
     rows = []
     for slot in floor.slot_indices[(x < _DEEPEST_RINGS) & (y < 3 * _DEEPEST_RINGS)].tolist():
@@ -121,7 +122,7 @@ def _rings(floor: whenv.Floor) -> Curve:
 
 def _retrieval(floor: whenv.Floor) -> Curve:
     """Every box of a full floor, to the empty access point, where the robot starts."""
-    tables, grid, access = floor.tables(), _full(floor), int(floor.access_indices[0])
+    tables, grid, access = chain_floor(floor).tables(), _full(floor), int(floor.access_indices[0])
     grid[access] = EMPTY
     steps, slots = _steps_from(floor, access, set()), np.setdiff1d(floor.slot_indices, access)
     rows = []
@@ -139,7 +140,7 @@ def _retrieval(floor: whenv.Floor) -> Curve:
 def _exchange() -> Curve:
     """Random pairs of slots on a full floor of 17 layers, and each slot with the next one."""
     floor = whenv.Floor("warehouse", "slide", (157, 137))
-    tables, grid = floor.tables(), _full(floor)
+    tables, grid = chain_floor(floor).tables(), _full(floor)
     slots = np.setdiff1d(floor.slot_indices, floor.access_indices).astype(np.int64)
     pairs = np.random.default_rng(0).choice(slots, (_PAIRS, 2))
     pairs = np.vstack([pairs[pairs[:, 0] != pairs[:, 1]], np.column_stack([slots[:-1], slots[1:]])])

@@ -6,8 +6,8 @@ import gymnasium as gym
 import numpy as np
 
 import whenv
+from whenv.chains.env import WarehouseEnv
 from whenv.core.types import Array
-from whenv.envs.single import WarehouseEnv
 from whenv.policies.protocols import Factory
 
 

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import pytest
 
-from whenv.benchmark.suites import SUITES, Suite
+from whenv.benchmark.suites import Suite
+from whenv.chains.family import CHAINS
+from whenv.chains.suites import SUITES
 from whenv.cli.app import main
 
 POLICIES = '''
@@ -129,5 +131,5 @@ def tiny(monkeypatch):
     envs = ("whenv/AtticSwap-v0", "whenv/WarehouseSwap-v0")
     draft = Suite("tiny", envs, ("zipf", "phases"), episodes=3, requests=20, sha256="")
     suite = dataclasses.replace(draft, sha256=draft.plan(None)[1]["sha256"])
-    monkeypatch.setitem(SUITES, "tiny", suite)
+    monkeypatch.setattr(CHAINS, "suites", [*SUITES, suite])
     return suite

@@ -20,6 +20,7 @@ import whenv
 from benchmark.watching import has_ended, untimed, wait_for, waiting_at
 from whenv.benchmark import cluster
 from whenv.benchmark.policies import PolicyEntry, pack
+from whenv.chains.family import CHAINS
 from whenv.policies.specs import find_factory
 from whenv_agents.evolution.agent import SHIPPED
 
@@ -79,7 +80,7 @@ def test_cluster_gives_the_local_results_even_when_a_worker_is_killed(home, dask
         whenv.bench,
         ["AtticSwap", "WarehouseSwapMoves"],
         ["orders.csv", "zipf"],
-        [*policies, functools.partial(find_factory("my_policies:Exchange")), Ready()],
+        [*policies, functools.partial(find_factory("my_policies:Exchange", CHAINS)), Ready()],
         floor="map.txt",
         requests=30,
         seeds=3,
@@ -159,7 +160,10 @@ def test_agents_travel_with_their_files_and_are_found_among_them(home, monkeypat
     (home / "run/best").mkdir(parents=True)
     for name in ("run/agent.json", "run/best/weights", "model.zip", "vecnormalize.pkl"):
         (home / name).write_text(name)
-    payload = pack({"a": PolicyEntry(home / "run"), "b": PolicyEntry("model.zip")}, with_files=True)
+    payload = pack(
+        {"a": PolicyEntry(home / "run", CHAINS), "b": PolicyEntry("model.zip", CHAINS)},
+        with_files=True,
+    )
     folder, model = map(pickle.loads, payload.specs.values())
     assert payload.files == {
         f"{folder}/agent.json": b"run/agent.json",

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import whenv
-from whenv.benchmark.policies import DEFAULT_POLICIES
-from whenv.core.registry import IDS
+from whenv.chains.family import CHAINS
+from whenv.core.registry import ids_of
 from whenv.policies.specs import find_factory
 from whenv.workloads import Replay, Zipf
 
@@ -32,12 +32,12 @@ def always(action):
     return lambda env: SimpleNamespace(predict=lambda observation: (action, None))
 
 
-@pytest.mark.parametrize("policy", DEFAULT_POLICIES)
+@pytest.mark.parametrize("policy", CHAINS.default_policies)
 def test_costs_equal_those_of_the_plain_loop_on_every_id(policy):
     arguments = {"size": (9, 7), "requests": 25, "lookahead": 2}
-    results = whenv.bench(list(IDS), "drift", policy, seeds=2, seed=7, **arguments)
+    results = whenv.bench(ids_of(CHAINS), "drift", policy, seeds=2, seed=7, **arguments)
     assert results.failures == []
-    assert [row["env"] for row in results.rows] == list(IDS)
+    assert [row["env"] for row in results.rows] == ids_of(CHAINS)
     for row in results.rows:
         loops = [plain_loop(row["env"], policy, s, workload="drift", **arguments) for s in (7, 8)]
         assert row["episodes"] == [sum(costs) / 25 for costs, _ in loops]
@@ -76,7 +76,7 @@ def test_workload_that_ignores_its_generator_still_treats_policies_alike():
 
 def test_planner_that_scribbles_on_its_observation_cannot_change_the_warehouse(home):
     def vandal(env):
-        honest = find_factory("my_policies:Exchange")(env)
+        honest = find_factory("my_policies:Exchange", CHAINS)(env)
 
         def plan(observation):
             chain = honest.plan(observation)
@@ -92,7 +92,7 @@ def test_planner_that_scribbles_on_its_observation_cannot_change_the_warehouse(h
 
 @pytest.mark.parametrize("policy", ["block-lru", "clairvoyant"])
 def test_planner_costs_the_same_by_name_and_as_a_factory(policy):
-    both = {"name": policy, "factory": find_factory(policy)}
+    both = {"name": policy, "factory": find_factory(policy, CHAINS)}
     by_name, by_factory = whenv.bench("WarehouseSlide", "zipf", both, requests=40).rows
     assert by_name["episodes"] == by_factory["episodes"]
     assert by_name["offline"] == by_factory["offline"]

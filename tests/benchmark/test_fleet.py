@@ -10,7 +10,7 @@ import pytest
 import whenv
 from benchmark.watching import untimed
 from fleets import POLICIES, RING, SMALL, fleet
-from whenv.policies.specs import FLEET_BUILT_IN
+from whenv.fleet.family import FLEET
 
 FLAGS = "--env Fleet --size 10x8 --robots 4 --requests 20 --seeds 2"
 SHARES = ["share_empty", "share_loaded", "share_blocked", "share_at_rest"]
@@ -35,7 +35,7 @@ def test_every_built_in_policy_is_set_beside_nearest(command):
     assert all(word in ran.out for word in ("ticks/request", "vs nearest", "req/hour", "blocked"))
     assert "Block-LRU" not in ran.out
     rows = {row["policy"]: row for row in json.loads(command(f"{FLAGS} --json").out)["rows"]}
-    assert list(rows) == list(FLEET_BUILT_IN)
+    assert list(rows) == list(FLEET.policies)
     for row in rows.values():
         ratio = row["cost_per_request"] / rows["nearest"]["cost_per_request"]
         assert (row["vs_reference"], row["vs_block_lru"]) == (pytest.approx(ratio), None)

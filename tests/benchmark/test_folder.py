@@ -14,6 +14,7 @@ import pytest
 
 import whenv
 from benchmark.watching import has_ended, untimed, wait_for, waiting_at
+from whenv.chains.family import CHAINS
 from whenv.policies.specs import find_factory
 from whenv.reports import plots
 from whenv.reports.rows import Row
@@ -112,7 +113,7 @@ class TestResuming:
 
     def test_failed_episodes_are_tried_again(self, home):
         def needs_a_file(env):
-            return find_factory(Path("choice").read_text())(env)
+            return find_factory(Path("choice").read_text(), CHAINS)(env)
 
         assert len(run(policies=needs_a_file, requests=5).failures) == 2
         (home / "choice").write_text("direct")
@@ -166,7 +167,7 @@ class TestResuming:
 
     def test_factory_with_other_values_bound_to_it_is_played_again(self, home):
         def choosing(name):
-            return lambda env: find_factory(name)(env)
+            return lambda env: find_factory(name, CHAINS)(env)
 
         assert run(policies=choosing("direct")) == run(policies=choosing("direct"))
         fresh = run(policies=choosing("nearest"), out=None)

@@ -11,7 +11,9 @@ import pytest
 
 import whenv
 from benchmark.watching import untimed
-from whenv.benchmark.suites import SUITES
+from whenv.benchmark.suites import all_suites
+from whenv.chains.family import CHAINS
+from whenv.fleet.family import FLEET
 
 RETAIL_LOG = Path(__file__).parents[3] / "shared" / "data" / "retail-half-year.csv.gz"
 RELEASED = {
@@ -34,8 +36,8 @@ def test_a_released_suite_never_changes(name, home, monkeypatch):
     if name == "retail":
         put_the_retail_log(monkeypatch, home)
         Path("retail").write_text("tea\njam\n")  # As a workload, this would come first.
-    cases, stored, notes = SUITES[name].plan(None)
-    seeds = SUITES[name].seeds
+    cases, stored, notes = all_suites()[name].plan(None)
+    seeds = all_suites()[name].seeds
     found = stored["sha256"], len(cases), len(seeds), cases[-1].draw(seeds[-1]).length
     assert (found, notes) == (RELEASED[name], [])
     assert seeds.start > 2**32
@@ -43,7 +45,7 @@ def test_a_released_suite_never_changes(name, home, monkeypatch):
 
 def test_retail_episodes_begin_the_last_five_twenty_fifths_of_the_cut_log(home, monkeypatch):
     put_the_retail_log(monkeypatch, home)
-    (case,), seeds = SUITES["retail"].plan("AtticSwap")[0], SUITES["retail"].seeds
+    (case,), seeds = all_suites()["retail"].plan("AtticSwap")[0], all_suites()["retail"].seeds
     rows = whenv.read_log(RETAIL_LOG).rows
     kept = rows[np.isin(rows, np.argsort(-np.bincount(rows), kind="stable")[:108])]
     for stretch, seed in enumerate(seeds, 20):
@@ -66,8 +68,8 @@ def test_a_score_is_the_geometric_mean_of_the_cases_ratios(command, tiny):
 
 
 def test_the_fleet_suite_scores_against_nearest_for_each_size_of_fleet(monkeypatch):
-    short = dataclasses.replace(SUITES["fleet"], workloads=("zipf",), episodes=2, requests=20)
-    monkeypatch.setitem(SUITES, "fleet", short)
+    short = dataclasses.replace(all_suites()["fleet"], workloads=("zipf",), episodes=2, requests=20)
+    monkeypatch.setattr(FLEET, "suites", [short])
     (score,) = whenv.bench(suite="fleet", policies="home").scores
     work = {"seed": short.seeds.start, "seeds": 2, "requests": 20}
     ratios = [
@@ -85,7 +87,7 @@ def test_a_narrowed_suite_says_so(command):
 
 
 def test_other_instances_than_the_released_ones_are_noted(tiny, monkeypatch):
-    monkeypatch.setitem(SUITES, "tiny", dataclasses.replace(tiny, requests=19))
+    monkeypatch.setattr(CHAINS, "suites", [dataclasses.replace(tiny, requests=19)])
     (note,) = whenv.bench(suite="tiny", policies="direct").notes
     assert "do not compare these scores" in note
 

@@ -7,6 +7,7 @@ import gymnasium as gym
 import numpy as np
 
 import whenv
+from whenv.chains.floor import chain_floor
 from whenv.chains.rules.links import chain_cost, slide_plan
 from whenv.chains.rules.slide import take_out
 
@@ -45,7 +46,7 @@ def legal_chains(floor, placement, box, point):
 
 def best_chains(floor, placement, requests):
     """The optimum over all chains, priced by the rules themselves."""
-    tables, costs = floor.tables(), {tuple(placement): 0}
+    tables, costs = chain_floor(floor).tables(), {tuple(placement): 0}
     for box, point in requests:
         after = {}
         for before, cost in costs.items():
@@ -63,7 +64,7 @@ def best_chains(floor, placement, requests):
 
 def random_stays(rng, floor, placement, requests):
     """Serve with random slide chains. Yields each stay that ends, its moves and its slots."""
-    tables, placed = floor.tables(), list(placement)
+    tables, placed = chain_floor(floor).tables(), list(placement)
     stays = [[box, 0, {cell}] for box, cell in enumerate(placed)]
     for time, (box, point) in enumerate(requests):
         chain = list(dict.fromkeys([placed[box], floor.access[point]]))

@@ -20,7 +20,8 @@ from whenv.chains.bounds.blocking import least_travel
 from whenv.chains.bounds.lower import arguments
 from whenv.chains.bounds.problem import Problem
 from whenv.chains.bounds.stays import Stays
-from whenv.core.registry import IDS
+from whenv.chains.family import CHAINS
+from whenv.core.registry import ids_of
 
 POLICIES = ["direct", "nearest", "recency", "frequency", "clairvoyant"]
 
@@ -118,10 +119,10 @@ def test_single_move_bound_is_at_most_the_best_single_moves(motion, points):
         assert whenv.lower_bound(floor, *instance, single_moves=True) <= best
 
 
-@pytest.mark.parametrize("env_id", IDS)
+@pytest.mark.parametrize("env_id", ids_of(CHAINS))
 @pytest.mark.parametrize("workload", ["zipf", "phases"])
 def test_no_policy_beats_the_bound(env_id, workload):
-    single_moves = IDS[env_id]["single_moves"]
+    single_moves = env_id.endswith("Moves-v0")
     env = gym.make(env_id, workload=workload, requests=30 if single_moves else 300)
     costs = [play(env, name) for name in ["block-lru", *POLICIES]]
     floor, instance = env.unwrapped.floor, env.unwrapped.instance

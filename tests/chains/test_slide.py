@@ -6,6 +6,7 @@ import pytest
 import whenv
 from model import Warehouse, shortest_carry
 from shapes import make_bare
+from whenv.chains.floor import chain_floor
 from whenv.chains.rules import tables
 from whenv.chains.rules.links import fetch
 from whenv.chains.rules.slide import put_in, take_out
@@ -105,8 +106,8 @@ def test_a_route_cache_that_overflows_gives_the_same_plans(monkeypatch):
 def test_a_remembered_first_link_is_the_one_that_would_be_planned(size):
     """The larger floor has shafts with more cells than a key has bits."""
     floor, rng = whenv.Floor("warehouse", "slide", size), np.random.default_rng(0)
-    tables, ground = floor.tables(), floor.ground.ravel()
-    deepest = np.argsort(floor.digging)[-3:]
+    tables, ground = chain_floor(floor).tables(), floor.ground.ravel()
+    deepest = np.argsort(chain_floor(floor).digging)[-3:]
     for _ in range(3000):
         grid = np.where((ground == -1) & (rng.random(len(ground)) < 0.8), 0, ground)
         origin, access = int(rng.choice(deepest)), int(rng.choice(floor.access_indices))

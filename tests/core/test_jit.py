@@ -104,7 +104,7 @@ def test_a_callee_has_machine_code_only_within_its_callers(tmp_path, monkeypatch
     def two_ways(tables, grid, one, other):  # `put_in` is too long to be merged into it twice.
         return put_in(tables, grid, one, 0, other, None), put_in(tables, grid, other, 1, one, None)
 
-    tables = whenv.Floor.aisles((10, 8)).tables()
+    tables = whenv.Floor.aisles((10, 8)).motion_rules.tables()
     two_ways.compile(tuple(map(numba.typeof, (tables, tables.ground, 0, 0))))
     code = two_ways.inspect_llvm(two_ways.signatures[0])
     assert re.findall(r"(?m)^define (\w+) .*@_ZN5whenv\w+put_in", code) == ["internal"]

@@ -5,8 +5,8 @@ import pytest
 
 from model import l1
 from shapes import SHAPES, assert_same, every_shape, make_bare, random_action
-from whenv.chains.simulation import Simulation
-from whenv.views import make_view
+from whenv.chains.family import CHAINS
+from whenv.chains.simulation import ChainSimulation
 
 
 def side_by_side(name, arguments, view, steps=30):
@@ -109,7 +109,7 @@ def test_shortlist_rows_are_as_documented(shape):
 @pytest.mark.parametrize("shape", [shape for shape in SHAPES if "Slide" in SHAPES[shape][0]])
 def test_under_slide_the_shortlist_shows_the_true_cost_of_a_link(shape):
     for env, seen, shown in side_by_side(*SHAPES[shape], "shortlist", steps=12):
-        twin, unit = Simulation(env.settings), max(env.par, 1) / 2
+        twin, unit = ChainSimulation(env.settings), max(env.par, 1) / 2
         for row, cell in zip(shown, shortlist(env, seen), strict=True):
             if cell is not None:
                 twin.load(seen)
@@ -123,8 +123,10 @@ def test_under_slide_the_shortlist_shows_the_true_cost_of_a_link(shape):
     ("suffix", "view"), [("", "planes"), ("", "shortlist"), ("Moves", "planes")]
 )
 def test_a_view_and_its_mask_can_be_rebuilt_from_a_state_observation(name, arguments, suffix, view):
-    rebuilt = Simulation(make_bare(name + suffix, lookahead=3, view=view, **arguments).settings)
-    rebuilt_view = make_view(rebuilt)
+    rebuilt = ChainSimulation(
+        make_bare(name + suffix, lookahead=3, view=view, **arguments).settings
+    )
+    rebuilt_view = CHAINS.all_views[rebuilt.settings.view](rebuilt)
     for env, seen, shown in side_by_side(name + suffix, arguments, view, steps=15):
         rebuilt.load(seen)
         assert_same(rebuilt_view.observe_one(0), shown)
@@ -141,7 +143,7 @@ def test_the_shortlist_has_the_same_spaces_on_every_floor(name, arguments):
 @every_shape
 def test_each_row_of_the_longlist_describes_the_legal_link_that_it_plays(name, arguments):
     env = make_bare(name, view="longlist", lookahead=2, **arguments)
-    twin, rng = Simulation(env.settings), np.random.default_rng(0)
+    twin, rng = ChainSimulation(env.settings), np.random.default_rng(0)
     (shown, _), unit = env.reset(seed=0), max(env.par, 1) / 2
     for _ in range(25):
         assert shown in env.observation_space

@@ -8,6 +8,7 @@ import pytest
 from model import l1
 from shapes import make_bare
 from whenv import Floor, WhenvError
+from whenv.chains.floor import chain_floor
 
 
 @pytest.mark.parametrize(
@@ -89,7 +90,7 @@ def test_index_and_cells_are_inverse():
 
 def test_floors_compare_by_content_and_pickle():
     floor = Floor("warehouse", "slide")
-    floor.shared_tables()
+    chain_floor(floor).shared_tables()
     assert {pickle.loads(pickle.dumps(floor)), Floor("warehouse", "slide")} == {floor}
     assert floor != Floor("warehouse", "slide", access=[(3, 0)])
 

@@ -9,9 +9,10 @@ import pytest
 
 from model import Warehouse, replay
 from whenv import Floor, WhenvError, make_policy
+from whenv.chains.family import CHAINS
 from whenv.core.errors import UnsuitableFloorError
 from whenv.core.limits import MAX_ACCESS_POINTS, MAX_CELLS, MAX_SIDE
-from whenv.core.registry import IDS
+from whenv.core.registry import ids_of
 
 MAP = """\
 #......
@@ -47,7 +48,7 @@ def test_a_map_is_read_top_row_first_and_counts_access_points_from_the_bottom():
     assert str(floor) == MAP
 
 
-@pytest.mark.parametrize("env_id", IDS)
+@pytest.mark.parametrize("env_id", ids_of(CHAINS))
 def test_a_floors_text_reads_back_as_the_same_floor_under_the_same_id(env_id):
     for arguments in ({}, {"size": (14, 9)}, {"floor": MAP}):
         floor = gym.make(env_id, **arguments).unwrapped.floor

@@ -59,7 +59,7 @@ def test_bad_input_is_one_message_and_a_failure(run, save):
 
 
 def test_a_workload_from_a_log_reports_its_counts_and_notes(save, capsys):
-    workload = load_workload(str(save("Picks\n" + as_text())), {"item": "Description"})
+    workload = load_workload("AtticSwap", str(save("Picks\n" + as_text())), {"item": "Description"})
     assert workload.log.columns["item"] == "Description"
     err = capsys.readouterr().err
     assert "log.csv: 6 requests for 5 items" in err

@@ -9,7 +9,7 @@ import pytest
 
 from logs.samples import as_text
 from whenv import Floor, WhenvError, read_log
-from whenv.core.registry import CHAIN_IDS
+from whenv.core.registry import DEFAULT_IDS
 from whenv.workloads import Replay
 
 
@@ -24,7 +24,7 @@ def pattern(values):
     return pd.factorize(np.asarray(values))[0].tolist()
 
 
-@pytest.mark.parametrize("env_id", CHAIN_IDS)
+@pytest.mark.parametrize("env_id", DEFAULT_IDS)
 def test_the_floor_is_the_smallest_square_that_holds_every_item(env_id):
     env = gym.make(env_id, workload=read_log(range(100)))
     env.reset(seed=0)
@@ -35,7 +35,7 @@ def test_the_floor_is_the_smallest_square_that_holds_every_item(env_id):
         assert len(Floor(floor.kind, floor.motion, (side, side)).slots) * 0.9 < 100
 
 
-@pytest.mark.parametrize("env_id", CHAIN_IDS)
+@pytest.mark.parametrize("env_id", DEFAULT_IDS)
 def test_an_episode_terminates_when_the_log_runs_out(env_id, save):
     env = gym.make(env_id, workload=save(as_text()))
     env.reset(seed=0)

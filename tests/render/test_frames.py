@@ -16,14 +16,16 @@ from gymnasium.error import ResetNeeded
 import whenv
 from render.stage import make, pixel_of, snapshot, steps
 from whenv.chains.containers import diamonds, quadtree
+from whenv.chains.family import CHAINS
 from whenv.chains.render.overlay import container_borders
-from whenv.core.registry import IDS, short_name
+from whenv.chains.render.scene import Scene, still
+from whenv.core.registry import ids_of, short_name
 from whenv.render import sprites, theme
 from whenv.render.painter import Painter, as_array
-from whenv.render.scene import Label, Scene, still
+from whenv.render.scene import Label
 from whenv.render.text import text
 
-NAMES = [short_name(env_id) for env_id in IDS]
+NAMES = [short_name(env_id) for env_id in ids_of(CHAINS)]
 WALLED = "#######\n#.....#\n#.oAo.#\n#.....#\n#######"
 
 

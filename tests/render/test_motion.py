@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from render.stage import player
-from whenv.core.registry import IDS, short_name
+from whenv.chains.family import CHAINS
+from whenv.core.registry import ids_of, short_name
 from whenv.playback.race import Race
 
 
@@ -26,7 +27,7 @@ def film(race, seconds=0.02):
         yield race.scenes[0]
 
 
-@pytest.mark.parametrize("name", [short_name(env_id) for env_id in IDS])
+@pytest.mark.parametrize("name", [short_name(env_id) for env_id in ids_of(CHAINS)])
 def test_no_box_jumps_on_its_way_to_the_final_placement(name):
     solo = player(name, size=(9, 7), requests=5)
     path = np.array([positions(scene) for scene in film(Race([solo]))])

@@ -7,7 +7,7 @@ import pytest
 
 import whenv
 from render.stage import click, frames, key, make, pixel_of
-from whenv.chains.playback import person_for
+from whenv.chains.playback import PLAYBACK
 from whenv.playback.game import play_race
 from whenv.playback.race import PolicyPlayer, Race
 from whenv.render.painter import Painter
@@ -22,7 +22,7 @@ SLIDE = {"floor": ".......\n.o.A.o.\n.......", "placement": [(5, 1), (3, 1)]}
 class Game:
     def __init__(self, name, floor, placement, requests=((0, 0), (1, 0))):
         envs = [make(name, None, floor=floor, boxes=len(placement)) for _ in range(2)]
-        self.you = person_for(envs[0], 0)
+        self.you = PLAYBACK.person(envs[0].unwrapped.settings, envs[0], 0)
         self.rival = PolicyPlayer(envs[1], "nearest", whenv.make_policy("nearest", envs[1]), 0)
         for each in (self.you, self.rival):
             options = {"placement": placement, "requests": requests}

@@ -1,1 +1,1 @@
-"""Running a benchmark: every policy on the same instances, beside Block-LRU and a lower bound."""
+"""Running a benchmark: every policy on the same instances, beside a reference and a lower bound."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from whenv.benchmark.episodes import Refusal
 from whenv.core.errors import printable
-from whenv.reports.rows import REFERENCE, Row, title
+from whenv.reports.rows import Row, title, yardstick_of
 from whenv.results.records import Key
 from whenv.results.results import Failure
 
@@ -41,7 +41,8 @@ def notes_on(rows: list[Row], refusals: Mapping[Key, Refusal]) -> list[str]:
     notes = []
     for key, refusal in _in_order(refusals):
         if refusal.unsuitable:
-            ratio = ", and so is the ratio to it" if key.policy == REFERENCE else ""
+            is_yardstick = key.policy is not None and key.policy == yardstick_of(key.env)
+            ratio = ", and so is the ratio to it" * is_yardstick
             notes.append(
                 f"{title(key.env, key.workload)}: {key.policy or 'the lower bound'} is left out"
                 f"{ratio}. {printable(refusal.reason)}"

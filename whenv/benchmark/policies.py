@@ -13,21 +13,16 @@ from whenv.benchmark.fingerprints import fingerprint
 from whenv.benchmark.labels import labelled, listed, name_of, named
 from whenv.benchmark.user_files import agent_files, module_files
 from whenv.core.errors import WhenvError
-from whenv.core.registry import FLEET_IDS
-from whenv.envs.by_id import family_of_id
+from whenv.core.family import Family
+from whenv.core.registry import family_of
 from whenv.policies.make import notes_of
 from whenv.policies.specs import (
-    BUILT_IN,
-    FLEET_BUILT_IN,
     BuiltIn,
     agent_path,
     find_factory,
     is_built_in,
 )
-from whenv.reports.rows import FLEET_REFERENCE, REFERENCE, reference_of
-from whenv.simulation.families import CHAINS, Family
-
-DEFAULT_POLICIES = tuple(BuiltIn(name) for name in BUILT_IN if not name.startswith(f"{REFERENCE}-"))
+from whenv.reports.rows import default_reference
 
 
 class Payload(NamedTuple):
@@ -40,7 +35,7 @@ class Payload(NamedTuple):
 class PolicyEntry:
     """A policy spec that is known to stand for something."""
 
-    def __init__(self, spec: Any, family: Family = CHAINS) -> None:
+    def __init__(self, spec: Any, family: Family) -> None:
         self.path, self.in_memory = agent_path(spec), not isinstance(spec, str | os.PathLike)
         self._factory = None if is_built_in(spec) else find_factory(spec, family)
         self.notes = [] if self._factory is None else notes_of(self._factory)
@@ -51,7 +46,7 @@ class PolicyEntry:
 
     def plays(self, env: str) -> bool:
         """A built-in name may mean nothing on an id. Any other policy is tried."""
-        return self._factory is not None or self.spec in _built_in(env)
+        return self._factory is not None or self.spec in family_of(env).policies
 
     @functools.cached_property
     def files(self) -> dict[str, bytes]:
@@ -94,11 +89,11 @@ class Contest(NamedTuple):
 
 def make_contest(policies: Any, envs: Sequence[str], reference: Any) -> Contest:
     """The envs' own references always play. A spec that stands for nothing is refused here."""
-    baselines = dict.fromkeys(map(reference_of, envs))
-    if reference is None and FLEET_REFERENCE in baselines:
-        reference = FLEET_REFERENCE  # A fleet has no ratio to Block-LRU.
+    baselines = dict.fromkeys(family_of(env).reference for env in envs)
+    if reference is None and (default := default_reference(envs)):
+        reference = BuiltIn(default)
     if by_default := policies is None:
-        policies = [name for env in envs for name in _defaults(env)]
+        policies = [BuiltIn(name) for env in envs for name in family_of(env).default_policies]
     specs = named((name or name_of(spec), spec) for name, spec in labelled("policies", policies))
     shown, label = list(specs), None
     if reference is not None:
@@ -115,7 +110,7 @@ def make_contest(policies: Any, envs: Sequence[str], reference: Any) -> Contest:
     asked += [] if label is None or label in baselines else [label]
     specs = {name: BuiltIn(name) for name in baselines} | specs
     members = {each: listed(f"the list of {each}'s runs", specs[each]) for each in specs}
-    for taken in {*baselines, REFERENCE} & members.keys():
+    for taken in baselines:
         if members[taken] != [taken]:
             raise WhenvError(f"the name {taken!r} is taken by the reference: choose another")
     entries, runs = {}, {each: list[str]() for each in members}
@@ -125,20 +120,12 @@ def make_contest(policies: Any, envs: Sequence[str], reference: Any) -> Contest:
         for number, spec in enumerate(group, 1)
     )
     for name, (each, spec) in played.items():
-        entries[name] = entry = PolicyEntry(spec, family_of_id(envs[0]))
+        entries[name] = entry = PolicyEntry(spec, family_of(envs[0]))
         runs[each].append(name)
         for env in envs:
             if each in asked and not entry.plays(env):
-                find_factory(entry.spec, family_of_id(env))  # It refuses, and says what would do.
+                find_factory(entry.spec, family_of(env))  # It refuses, and says what would do.
     return Contest(entries, runs, shown, label)
-
-
-def _built_in(env: str) -> Mapping[str, str]:
-    return FLEET_BUILT_IN if env in FLEET_IDS else BUILT_IN
-
-
-def _defaults(env: str) -> Sequence[BuiltIn]:
-    return list(map(BuiltIn, FLEET_BUILT_IN)) if env in FLEET_IDS else DEFAULT_POLICIES
 
 
 def pack(entries: Mapping[str, PolicyEntry], *, with_files: bool) -> Payload:

@@ -10,7 +10,8 @@ from typing import Any
 from whenv.benchmark.labels import listed
 from whenv.benchmark.summary import pooled, summarise
 from whenv.core.errors import WhenvError, checked_path, unknown_name
-from whenv.reports.rows import FLEET_REFERENCE, Row, reference_of, runs_of, title
+from whenv.core.registry import family_of
+from whenv.reports.rows import Row, default_reference, runs_of, title
 from whenv.results.folder import differences, load_results, work_digests, write_report
 from whenv.results.results import Results
 
@@ -48,7 +49,8 @@ def report(
     runs = {path: load_results(path) for path in map(checked_path, listed("paths", paths))}
     first, *others = runs
     for other in others:
-        for difference in differences(_work(other, runs[other]), _work(first, runs[first])):
+        found = differences(_work(other, runs[other]), _work(first, runs[first]))
+        if difference := next(found, None):
             raise WhenvError(
                 f"{other} is not the same work as {first}: {difference}. Report them one at a "
                 "time, or play them again with one --suite"
@@ -106,7 +108,7 @@ def _joined(runs: list[Results], reference: str | None) -> Results:
 
 def _check_poolable(rows: list[Row]) -> None:
     label, case = rows[0]["policy"], title(rows[0]["env"], rows[0]["workload"])
-    if label == reference_of(rows[0]["env"]):
+    if label == family_of(rows[0]["env"]).reference:
         raise WhenvError(
             f"{label} has different costs on {case}, so the runs' work differs: play them again"
         )
@@ -133,6 +135,6 @@ def _settings(runs: list[Results], reference: str | None) -> dict[str, Any]:
     stored = {run.settings.get("reference") for run in runs} - {None}
     if reference is not None or len(stored) == 1:
         settings["reference"] = reference or stored.pop()
-    elif FLEET_REFERENCE in (reference_of(env) for env, _ in cases):
-        settings["reference"] = FLEET_REFERENCE
+    elif default := default_reference(env for env, _ in cases):
+        settings["reference"] = default
     return settings

@@ -7,9 +7,9 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple, Never
+from typing import Any, NamedTuple, Unpack
 
-from whenv.benchmark.cases import Case, env_arguments_in, env_ids, make_cases
+from whenv.benchmark.cases import Case, env_ids, make_cases
 from whenv.benchmark.cluster import on_cluster
 from whenv.benchmark.episodes import Refusal, Task, perform
 from whenv.benchmark.labels import Policies, Workloads
@@ -18,13 +18,12 @@ from whenv.benchmark.policies import Contest, PolicyEntry, make_contest, pack
 from whenv.benchmark.pool import Outcomes, in_processes
 from whenv.benchmark.suites import find_suite
 from whenv.benchmark.summary import rows_of, summarise
-from whenv.core.errors import WhenvError, checked_path, unknown_argument, whole_number
+from whenv.core.errors import WhenvError, checked_path, whole_number
 from whenv.core.files import locked
 from whenv.core.progress import progress
-from whenv.core.registry import CHAIN_IDS
-from whenv.core.types import Cell
-from whenv.floors.floor import Floor
-from whenv.reports.rows import REFERENCE, title
+from whenv.core.registry import DEFAULT_IDS
+from whenv.envs.arguments import EnvArguments, chosen
+from whenv.reports.rows import title, yardstick_of
 from whenv.results.folder import Folder
 from whenv.results.records import Key, Record
 from whenv.results.results import Results
@@ -46,18 +45,8 @@ def bench(
     quiet: bool = False,
     suite: str | None = None,
     reference: Policies | None = None,
-    size: tuple[int, int] | None = None,
-    access: Iterable[Cell] | None = None,
-    floor: Floor | str | os.PathLike[str] | None = None,
-    boxes: int | None = None,
     requests: int | None = None,
-    lookahead: int | None = None,
-    robots: int | None = None,
-    window: int | None = None,
-    turn: int | None = None,
-    lift: int | None = None,
-    pick: int | None = None,
-    **unknown: Never,
+    **arguments: Unpack[EnvArguments],
 ) -> Results:
     """Play every policy on the same instances of every env and workload.
 
@@ -67,7 +56,7 @@ def bench(
         envs: An id or a short name, or a list of them. By default the four chain ids, or all of
             the suite's.
         workloads: What an env's `workload` takes, a list of those, or a dict of them by name; by
-            default "zipf".
+            default each env's own.
         policies: What `make_policy` takes, a list of those, or a dict of them by name. A list
             under one name is pooled, as training runs of one method. By default, every built-in
             one.
@@ -77,22 +66,12 @@ def bench(
         jobs: How many processes play. With 1, this one does.
         cluster: The address of a Dask scheduler, in place of `jobs`.
         quiet: Whether to keep progress, notes and failures off standard error.
-        suite: "standard", "retail" or "fleet", which gives each policy a score. A suite fixes the
-            workloads, the seeds, and the arguments from `size` on.
+        suite: A suite's name, such as "standard", which gives each policy a score. A suite fixes
+            the workloads, the seeds, `requests` and the env's arguments.
         reference: A policy's name in this run, or a spec. Each row gets a paired ratio to it.
-            On a fleet it is "nearest" by default.
-        size: The floor's width and height. By default the env's, or enough for a log's items.
-        access: The cells of the access points.
-        floor: A `Floor`, a text map or its path, in place of `size` and `access`.
-        boxes: How many boxes there are. By default 90% of the slots, or a log's items.
+            By default that is the env's own reference.
         requests: The length of an episode. By default 1,000, or a whole log.
-        lookahead: How many later requests policies see; by default none. Not for a fleet.
-        robots: A fleet's robots; by default 8.
-        window: How many of a fleet's requests can be open; by default 4 a robot, and 32 at least.
-        turn: The ticks that a robot takes to turn; by default 1.
-        lift: The ticks to lift a box or put it down; by default 3.
-        pick: The ticks to serve a request; by default 5.
-        **unknown: Refused, with the name that was probably meant.
+        **arguments: The env's: see `EnvArguments`.
 
     Returns:
         The rows and, of a suite, the scores.
@@ -106,25 +85,25 @@ def bench(
         >>> nearest["cost_per_request"] < direct["cost_per_request"]
         True
     """
-    for name in unknown:
-        raise unknown_argument(name, list(inspect.signature(bench).parameters)[:-1])
-    given = env_arguments_in(locals())
+    given = chosen(
+        {**arguments, "requests": requests}, list(inspect.signature(bench).parameters)[:-1]
+    )
     if whole_number("jobs", jobs, 1, _MAX_JOBS) > 1 and cluster is not None:
         raise WhenvError("jobs and cluster do not go together: a cluster uses all its workers")
     path = None if out is None else checked_path(out)
     if suite is None:
         first = whole_number("seed", 0 if seed is None else seed, 0, 2**62)
         count = whole_number("seeds", DEFAULT_SEEDS if seeds is None else seeds, 1, _MAX_SEEDS)
-        ids = env_ids(CHAIN_IDS if envs is None else envs)
+        ids = env_ids(DEFAULT_IDS if envs is None else envs)
         contest = make_contest(policies, ids, reference)
-        cases = make_cases(ids, "zipf" if workloads is None else workloads, given)
+        cases = make_cases(ids, workloads, given)
         work = _Work(cases, range(first, first + count), {}, [])
     else:
         fixed = {"workloads": workloads, "seeds": seeds, "seed": seed, **given}
-        chosen = find_suite(suite, (name for name, value in fixed.items() if value is not None))
-        contest = make_contest(policies, chosen.envs, reference)
-        cases, stored, notes = chosen.plan(envs)
-        work = _Work(cases, chosen.seeds, {"suite": stored}, notes)
+        found = find_suite(suite, (name for name, value in fixed.items() if value is not None))
+        contest = make_contest(policies, found.envs, reference)
+        cases, stored, notes = found.plan(envs)
+        work = _Work(cases, found.seeds, {"suite": stored}, notes)
     with locked(path) if path else contextlib.nullcontext():
         return _run(work, contest, path, jobs, cluster, quiet)
 
@@ -205,7 +184,8 @@ def _digests(cases: list[Case], entries: Mapping[str, PolicyEntry], seeds: range
     for case in cases:
         for part, digest in case.digests(seeds).items():
             digests[f"the {part} of {title(case.env, case.workload)}"] = digest
-    own = [name for name in entries if name != REFERENCE]  # That name stands for nothing else.
+    yardsticks = {yardstick_of(case.env) for case in cases}  # Their names mean nothing else.
+    own = [name for name in entries if name not in yardsticks]
     return digests | {f"the policy {name}": entries[name].digest() for name in own}
 
 
@@ -225,8 +205,8 @@ def _tasks(
             ]
             if missing := [key for key in keys if key not in done]:
                 episode = case.draw(seed)
-                for key in missing:
-                    yield Task(key, case.settings.floor, case.arguments, episode)
+                settings = case.settings.for_episode(episode)
+                yield from (Task(key, settings, episode) for key in missing)
 
 
 def _outcomes(

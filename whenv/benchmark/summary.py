@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from whenv.benchmark import intervals
 from whenv.benchmark.cases import Case
 from whenv.benchmark.intervals import Interval, mean_interval, ratio, ratio_interval
-from whenv.fleet import measures as operations
-from whenv.reports.rows import REFERENCE, Row, Score, runs_of
+from whenv.reports.measures import measures_of
+from whenv.reports.rows import Row, Score, runs_of, yardstick_of
 from whenv.results.records import Key, Record
 from whenv.results.results import Failure, Results
 
@@ -57,9 +57,7 @@ def pooled(rows: Sequence[Row]) -> Row:
         "cost_over_time": np.average(curves, axis=0, weights=weights).round(4).tolist(),
         "run_episodes": runs,
     }
-    if "requests_per_hour" in row:
-        row.update(operations.averaged([each for each in rows for _ in runs_of(each)], mean))
-    return row
+    return _with_own_figures(row, [each for each in rows for _ in runs_of(each)])
 
 
 def summarise(
@@ -102,9 +100,12 @@ def _row(case: Case, label: str, own: list[Record], bounds: list[float]) -> Row:
         cost_over_time=np.mean([record.curve for record in own], axis=0).round(4).tolist(),
         bound_episodes=bounds,
     )
-    if own[0].operations:
-        row.update(operations.averaged([record.operations for record in own], fmean(costs)))
-    return row
+    return _with_own_figures(row, [record.operations for record in own])
+
+
+def _with_own_figures(row: Row, figures: Sequence[Mapping[str, Any]]) -> Row:
+    """The row with the keys that its kind of env adds."""
+    return cast(Row, row | measures_of(row["env"]).average(figures, row["cost_per_request"]))
 
 
 def _compare(row: Row, table: _Table, reference: str | None) -> None:
@@ -113,8 +114,9 @@ def _compare(row: Row, table: _Table, reference: str | None) -> None:
         pair = runs_of(row), runs_of(other) if other else None
         return ratio(*pair), _as_list(ratio_interval(*pair))
 
-    if row["vs_block_lru"] is None:  # A stored row keeps the ratio that it has.
-        row["vs_block_lru"], row["vs_block_lru_ci95"] = to(REFERENCE)
+    # A stored row keeps the ratio that it has.
+    if row["vs_block_lru"] is None and (yardstick := yardstick_of(row["env"])):
+        row["vs_block_lru"], row["vs_block_lru_ci95"] = to(yardstick)
     row.pop("vs_reference", None)
     row.pop("vs_reference_ci95", None)
     if reference is not None:

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from whenv.chains.floor import chain_floor
 from whenv.chains.rules import observed
 from whenv.chains.rules.state import State, new_state
-from whenv.chains.settings import Settings
-from whenv.core.errors import WhenvError
+from whenv.chains.settings import ChainSettings
 from whenv.core.jit import pinned
+from whenv.core.simulation import not_an_observation
 from whenv.grid.heat import HEAT_SCALES
 
 KEYS = ("age", "chain", "grid", "heat", "request")
@@ -23,7 +24,7 @@ class Reader:
     the next `read`.
     """
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: ChainSettings) -> None:
         self._settings, plane = settings, settings.floor.ground.shape
         self._forms = (
             ("grid", plane, np.int32),
@@ -36,7 +37,7 @@ class Reader:
 
     def read(self, observation: Any) -> State:
         if not hasattr(observation, "keys"):
-            raise refusal("it is not a dict")
+            raise not_an_observation("it is not a dict")
         batch = getattr(observation.get("grid"), "shape", ())[:-2][:1]
         arrays = []
         for key, shape, dtype in self._forms:
@@ -46,11 +47,13 @@ class Reader:
                 and array.shape == batch + shape
                 and array.dtype == dtype
             ):
-                raise refusal(f"its {key!r} is no {dtype.__name__} array of shape {batch + shape}")
+                raise not_an_observation(
+                    f"its {key!r} is no {dtype.__name__} array of shape {batch + shape}"
+                )
             arrays.append(np.asarray(array) if array.flags.carray else np.array(array, order="C"))
         (lanes,) = batch or (1,)
         if lanes == 0:
-            raise refusal("it is an empty batch")
+            raise not_an_observation("it is an empty batch")
         if lanes != len(self._spare.grid):
             self._spare = self._new_state(lanes)
         (grid, chain, age, heat, shown), settings = arrays, self._settings
@@ -62,9 +65,9 @@ class Reader:
             shown.reshape(lanes, -1, 2),
             *self._spare[len(arrays) :],
         )
-        tables, boxes = settings.floor.shared_tables(), settings.boxes
-        if fault := observed.FAULTS[_derive(tables, state, settings.family.lowest_ground)]:
-            raise refusal(fault.format(boxes=boxes, last=boxes - 1))
+        tables, boxes = chain_floor(settings.floor).shared_tables(), settings.boxes
+        if fault := observed.FAULTS[_derive(tables, state, settings.steps.lowest_ground)]:
+            raise not_an_observation(fault.format(boxes=boxes, last=boxes - 1))
         return state
 
     def _new_state(self, lanes: int) -> State:
@@ -72,10 +75,3 @@ class Reader:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Reader, (self._settings,)
-
-
-def refusal(fault: str) -> WhenvError:
-    return WhenvError(
-        f"this is not a state observation of the policy's env, for {fault}: "
-        "pass what reset() or step() returned first, from the env given to make_policy"
-    )

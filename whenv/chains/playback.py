@@ -9,38 +9,28 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
+from whenv.chains.render.scene import Flight, Scene
 from whenv.chains.render.snapshot import Snapshot
+from whenv.chains.settings import ChainSettings
+from whenv.chains.simulation import ChainSimulation
 from whenv.core.cells import DX, DY, EMPTY, NONE, WALL
-from whenv.core.types import Array, Motion
-from whenv.playback.race import Player
+from whenv.core.types import Array
+from whenv.playback.lineup import Playback
+from whenv.playback.race import Person
 from whenv.render.reel import Reel
-from whenv.render.scene import Flight, Label, Scene, places
-from whenv.simulation.families import CHAINS, MOVES, Family
+from whenv.render.scene import places
 
 
-class Person(Player):
+class ChainPerson(Person):
     now: Snapshot
     reel: Reel[Scene]
-    hint: str
-    """How to play, in one line."""
-
-    def __init__(self, env: gym.Env[Any, Any], seed: int) -> None:
-        super().__init__(env, Label("you"), seed)
+    simulation: ChainSimulation
 
     @abstractmethod
     def lit(self) -> Array:
         """The cells that may be clicked now."""
 
-    @abstractmethod
-    def click(self, cell: int) -> None:
-        """A click on any cell, or off the floor as NONE. One that means nothing costs nothing."""
-
-    @abstractmethod
-    def press_enter(self) -> None:
-        """Also the right mouse button."""
-
     def scene(self, pointer: int) -> Scene:
-        """The scene on this person's turn, with the mouse over the cell `pointer`."""
         if self.choose() is not None:
             return self.reel.scene
         lit = self.lit()
@@ -51,7 +41,7 @@ class Person(Player):
         """The scene with what a click on `pointer` would do."""
 
 
-class Chainer(Person):
+class Chainer(ChainPerson):
     hint = "Click where the displaced box goes. End on a dot, or press Enter for the ringed cell."
 
     def choose(self) -> int | None:
@@ -74,7 +64,7 @@ class Chainer(Person):
         return replace(scene, trace=trace, caption=f"{scene.caption}. Where does box {box} go?")
 
 
-class Mover(Person):
+class Mover(ChainPerson):
     """Picks up a box with one click, and puts it down with the next."""
 
     _held = NONE  # a cell
@@ -171,12 +161,11 @@ class Slider(Mover):
         return routes
 
 
-_PEOPLE: dict[Family, dict[Motion, type[Person]]] = {
-    CHAINS: {"swap": Chainer, "slide": Chainer},
-    MOVES: {"swap": Swapper, "slide": Slider},
-}
+class ChainPlayback(Playback[ChainSettings]):
+    def person(self, settings: ChainSettings, env: gym.Env[Any, Any], seed: int) -> Person:
+        if not settings.single_moves:
+            return Chainer(env, seed)
+        return (Swapper if settings.floor.motion == "swap" else Slider)(env, seed)
 
 
-def person_for(env: gym.Env[Any, Any], seed: int) -> Person:
-    settings = env.get_wrapper_attr("settings")
-    return _PEOPLE[settings.family][settings.floor.motion](env, seed)
+PLAYBACK = ChainPlayback()

@@ -2,11 +2,11 @@
 
 import io
 import sys
+from importlib import metadata
 from typing import Annotated
 
 import typer
 
-import whenv
 from whenv.cli.bench import bench
 from whenv.cli.log import log
 from whenv.cli.options import notes
@@ -27,7 +27,7 @@ def _root(
 ) -> None:
     """The self-organizing warehouse: benchmark, train, watch and play."""
     if version:
-        typer.echo(f"whenv {whenv.__version__}")
+        typer.echo(f"whenv {metadata.version('whenv')}")
         raise typer.Exit
 
 

@@ -8,14 +8,15 @@ from typing import Annotated, Any
 import typer
 
 from whenv.benchmark import run
-from whenv.benchmark.suites import SUITES, find_suite
+from whenv.benchmark.suites import all_suites, find_suite
 from whenv.cli import options, output
+from whenv.cli.env_options import checked_for, flag_of, with_env_options
 from whenv.cli.log_options import with_log_options
 from whenv.core.errors import WhenvError
-from whenv.core.registry import CHAIN_IDS
+from whenv.core.registry import DEFAULT_IDS
+from whenv.envs.arguments import chosen
 from whenv.logs.options import flag
 from whenv.policies.specs import split_label
-from whenv.workloads.specs import NAMED
 
 _PARALLEL = "In parallel"
 
@@ -25,31 +26,26 @@ def _number(text: str) -> Any:
 
 
 @with_log_options
+@with_env_options
 def bench(
     suite: Annotated[
         str | None,
         typer.Option(
             metavar="NAME",
-            help=f"Score the policies on fixed work, as a paper would: {', '.join(SUITES)}.",
+            help=f"Score the policies on fixed work, as a paper would: {', '.join(all_suites())}.",
         ),
     ] = None,
     envs: Annotated[
         list[str] | None, options.repeated("--env", options.ENV_HELP, "the four chain ids")
     ] = None,
     workloads: Annotated[
-        list[str] | None, options.repeated("--workload", options.WORKLOAD_HELP, "zipf")
+        list[str] | None, options.repeated("--workload", options.WORKLOAD_HELP, "the env's own")
     ] = None,
     policies: Annotated[
         list[str] | None, options.repeated("--policy", options.POLICY_HELP, "all built-in ones")
     ] = None,
-    size: options.Size = None,
-    floor: options.FloorMap = None,
-    boxes: options.Boxes = None,
     requests: Annotated[
         int | None, _number("Requests in an episode; 1,000, or a whole order log, if left out.")
-    ] = None,
-    lookahead: Annotated[
-        int | None, _number("Later requests that policies can see; 0 if left out.")
     ] = None,
     seeds: Annotated[
         int | None, _number(f"Episodes for each row; {run.DEFAULT_SEEDS} if left out.")
@@ -77,17 +73,13 @@ def bench(
             rich_help_panel=_PARALLEL,
         ),
     ] = None,
-    robots: options.Robots = None,
-    window: options.Window = None,
-    turn: options.Turn = None,
-    lift: options.Lift = None,
-    pick: options.Pick = None,
     *,
+    arguments: dict[str, Any],
     log_options: dict[str, Any],
 ) -> None:
     """Compare policies on the same requests, beside a reference and a lower bound.
 
-    The reference is block-lru, or nearest on a fleet. For example:
+    Each kind of env has its own reference, such as block-lru. For example:
 
       whenv bench --suite standard --policy frequency --out results/first
       whenv bench --env WarehouseSlide --workload orders.csv
@@ -98,15 +90,14 @@ def bench(
       whenv bench --policy mine=runs/1 --policy mine=runs/2
     """
     form = output.checked_format(form, as_json)
-    fleet = robots, window, turn, lift, pick
-    arguments = options.env_arguments(size, floor, boxes, requests, lookahead, *fleet)
+    arguments = chosen({"requests": requests, **arguments})
     if suite is not None:
-        fixed = {"workload": workloads or None, **arguments, "seeds": seeds, "seed": seed}
+        fixed = {"workload": workloads or None, "seeds": seeds, "seed": seed}
         given = [f"--{name}" for name, value in fixed.items() if value is not None]
-        find_suite(suite, [*given, *map(flag, log_options)])
-    options.check_flags(envs or CHAIN_IDS, arguments)
-    loaded = [
-        spec if spec in NAMED else options.load_workload(spec, log_options)
+        find_suite(suite, [*given, *map(flag_of, arguments), *map(flag, log_options)])
+    checked_for(envs or DEFAULT_IDS, arguments)
+    loaded: list[Any] = [
+        options.load_workload((envs or DEFAULT_IDS)[0], spec, log_options)
         for spec in dict.fromkeys(workloads or [])
     ]
     runs: dict[str, list[str]] = {}

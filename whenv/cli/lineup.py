@@ -6,10 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
+from whenv.benchmark.cases import default_workload
+from whenv.cli.env_options import checked_for
 from whenv.cli.options import (
     POLICY_HELP,
     WORKLOAD_HELP,
-    check_flags,
     load_workload,
     notes,
     repeated,
@@ -19,17 +20,18 @@ from whenv.playback.lineup import Lineup
 from whenv.playback.race import Player
 from whenv.policies.specs import split_label
 
-WorkloadName = Annotated[str, typer.Option("--workload", metavar="NAME", help=WORKLOAD_HELP)]
-Policies = Annotated[list[str] | None, repeated("--policy", POLICY_HELP, "block-lru")]
+WorkloadName = Annotated[str | None, typer.Option("--workload", metavar="NAME", help=WORKLOAD_HELP)]
+Policies = Annotated[list[str] | None, repeated("--policy", POLICY_HELP, "the env's reference")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Fixes the placement and the requests.")]
-Overlay = Annotated[bool, typer.Option("--overlay", help="Draw Block-LRU's containers.")]
+Overlay = Annotated[bool, typer.Option("--overlay", help="Draw the env's overlay.")]
 
 
 def lineup_for(
-    env: str, workload: str, seed: int, arguments: dict[str, Any], log_options: Any
+    env: str, workload: str | None, seed: int, arguments: dict[str, Any], log_options: Any
 ) -> Lineup:
-    check_flags([env], arguments)
-    demand = load_workload(workload, log_options)
+    checked_for([env], arguments)
+    workload = default_workload(env) if workload is None else workload
+    demand = load_workload(env, workload, log_options)
     return Lineup(env, demand, Path(workload).name, seed, arguments, notes.print)
 
 

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
-from whenv.chains.playback import person_for
 from whenv.cli import lineup as shared
 from whenv.cli import options
+from whenv.cli.env_options import with_env_options
 from whenv.cli.lineup import labelled, lineup_for, print_score
 from whenv.cli.log_options import with_log_options
 from whenv.core.errors import WhenvError
-from whenv.core.registry import ALL_IDS, FLEET_IDS, full_id
+from whenv.envs.arguments import chosen
 from whenv.playback.lineup import checked_speed
 from whenv.playback.race import Race
 from whenv.render.scene import Look
@@ -21,19 +21,17 @@ _KEYS = "+ faster   - slower   O containers   Q quit"
 
 
 @with_log_options
+@with_env_options
 def play(
     env: Annotated[str, typer.Option(metavar="ID", help=_ENV_HELP)] = "AtticSwap",
     policies: shared.Policies = None,
-    workload: shared.WorkloadName = "zipf",
-    size: options.Size = None,
-    floor: options.FloorMap = None,
-    boxes: options.Boxes = None,
+    workload: shared.WorkloadName = None,
     requests: options.Requests = 30,
-    lookahead: options.Lookahead = 0,
     seed: shared.Seed = 0,
     speed: Annotated[float, typer.Option(metavar="X", help="The pace of the motion.")] = 1,
     overlay: shared.Overlay = False,
     *,
+    arguments: dict[str, Any],
     log_options: dict[str, Any],
 ) -> None:
     """Answer the requests yourself, with the mouse, and see your cost beside a policy's.
@@ -45,11 +43,9 @@ def play(
     from whenv.render.painter import Painter
     from whenv.render.window import NoDisplayError, Window, start_display
 
-    if full_id(env, ALL_IDS) in FLEET_IDS:
-        raise WhenvError(
-            f"a fleet cannot be played by hand: see policies run it with whenv watch --env {env}, "
-            "or play an env without robots, such as WarehouseSlide"
-        )
+    arguments = chosen({"requests": requests, **arguments})
+    lineup = lineup_for(env, workload, seed, arguments, log_options)
+    person = lineup.person()
     look = Look(checked_speed(speed), overlay)
     try:
         start_display()
@@ -57,9 +53,6 @@ def play(
         raise WhenvError(
             f"{error}: play on a desktop, or try whenv watch --out watch.mp4"
         ) from None
-    arguments = options.env_arguments(size, floor, boxes, requests, lookahead)
-    lineup = lineup_for(env, workload, seed, arguments, log_options)
-    person = person_for(lineup.new_env(), seed)
     race = Race([person, *lineup.players(labelled(policies))], leader=person)
     hints = [person.hint, _KEYS]
     painter = Painter(lineup.settings, len(race.players), lineup.workload_name, hints)

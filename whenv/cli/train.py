@@ -7,11 +7,14 @@ from typing import Annotated, Any
 import typer
 
 from whenv.cli import options
+from whenv.cli.env_options import with_env_options
 from whenv.cli.log_options import with_log_options
 from whenv.core.errors import checked_path
+from whenv.envs.arguments import chosen
 
 
 @with_log_options
+@with_env_options
 def train(
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="For the agent, its logs and its learning curve.")
@@ -22,11 +25,7 @@ def train(
     workloads: Annotated[
         list[str] | None, options.repeated("--workload", options.WORKLOAD_HELP, "zipf")
     ] = None,
-    size: options.Size = None,
-    floor: options.FloorMap = None,
-    boxes: options.Boxes = None,
     requests: options.Requests = None,
-    lookahead: options.Lookahead = 0,
     method: Annotated[
         str | None,
         typer.Option(
@@ -55,12 +54,8 @@ def train(
         bool,
         typer.Option("--resume", help="Carry on with the run in --out. A budget adds to it."),
     ] = False,
-    robots: options.Robots = None,
-    window: options.Window = None,
-    turn: options.Turn = None,
-    lift: options.Lift = None,
-    pick: options.Pick = None,
     *,
+    arguments: dict[str, Any],
     log_options: dict[str, Any],
 ) -> None:
     """Train an agent. Then --policy DIR plays it.
@@ -68,7 +63,6 @@ def train(
     On an order log it trains on the first 70% and reports on the rest.
     """
     agents = importlib.import_module("whenv_agents")
-    fleet = robots, window, turn, lift, pick
     try:
         ratios = agents.train(
             out,
@@ -82,7 +76,7 @@ def train(
             start_from=start_from,
             resume=resume,
             log_options=log_options,
-            **options.env_arguments(size, floor, boxes, requests, lookahead or None, *fleet),
+            **chosen({"requests": requests, **arguments}),
         )
     except KeyboardInterrupt:
         saved = (checked_path(out) / "agent.json").exists()

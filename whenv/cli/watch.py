@@ -8,13 +8,13 @@ import typer
 
 from whenv.cli import lineup as shared
 from whenv.cli import options
+from whenv.cli.env_options import with_env_options
 from whenv.cli.lineup import labelled, lineup_for, print_score
 from whenv.cli.log_options import with_log_options
 from whenv.core.errors import WhenvError, checked_path, whole_number
 from whenv.core.limits import MAX_REQUESTS
+from whenv.envs.arguments import chosen
 from whenv.playback.lineup import (
-    A_ROBOT_IN_A_VIDEO,
-    IN_A_VIDEO,
     Lineup,
     check_skip,
     checked_speed,
@@ -28,16 +28,12 @@ _VIDEOS = (".mp4", ".gif")
 _IN_A_WINDOW = 1000
 _PICTURE = "What you see"
 
-Policies = Annotated[
-    list[str] | None,
-    options.repeated("--policy", options.POLICY_HELP, "block-lru (on a fleet, nearest)"),
-]
 Requests = Annotated[
     int | None,
     typer.Option(
         metavar="N",
         help=f"Requests in the episode. If left out, {_IN_A_WINDOW:,} after those skipped; "
-        f"in a video {IN_A_VIDEO}, or {A_ROBOT_IN_A_VIDEO} for each robot.",
+        "in a video 30, or 5 for each robot.",
     ),
 ]
 Skip = Annotated[
@@ -61,7 +57,7 @@ Overlay = Annotated[
     bool,
     typer.Option(
         "--overlay",
-        help="Draw Block-LRU's containers or, on a fleet, where robots were blocked.",
+        help="Draw the env's overlay, such as Block-LRU's containers.",
         rich_help_panel=_PICTURE,
     ),
 ]
@@ -76,26 +72,19 @@ Out = Annotated[
 
 
 @with_log_options
+@with_env_options
 def watch(
     env: Annotated[str, typer.Option(metavar="ID", help=options.ENV_HELP)] = "AtticSwap",
-    policies: Policies = None,
-    workload: shared.WorkloadName = "zipf",
-    size: options.Size = None,
-    floor: options.FloorMap = None,
-    boxes: options.Boxes = None,
+    policies: shared.Policies = None,
+    workload: shared.WorkloadName = None,
     requests: Requests = None,
-    lookahead: options.Lookahead = 0,
     seed: shared.Seed = 0,
     skip: Skip = 0,
     speed: Speed = None,
     overlay: Overlay = False,
     out: Out = None,
-    robots: options.Robots = None,
-    window: options.Window = None,
-    turn: options.Turn = None,
-    lift: options.Lift = None,
-    pick: options.Pick = None,
     *,
+    arguments: dict[str, Any],
     log_options: dict[str, Any],
 ) -> None:
     """Watch policies at work, side by side on the same requests.
@@ -112,8 +101,7 @@ def watch(
         _need_display()
     else:
         out = _checked_out(out)
-    fleet = robots, window, turn, lift, pick
-    arguments = options.env_arguments(size, floor, boxes, requests, lookahead or None, *fleet)
+    arguments = chosen({"requests": requests, **arguments})
     lineup = lineup_for(env, workload, seed, arguments, log_options)
     if requests is None:
         lineup.end_after(skip + (lineup.in_a_video if video else _IN_A_WINDOW))
@@ -165,7 +153,7 @@ def _show(lineup: Lineup, race: Race, look: Look) -> None:
     from whenv.render.painter import Painter
     from whenv.render.window import Window, playback_hint
 
-    hints = [playback_hint(lineup.settings.family)]
+    hints = [playback_hint(lineup.settings)]
     painter = Painter(lineup.settings, len(race.players), lineup.workload_name, hints)
     with closing(Window(painter, look)) as window:
         watch_race(window, race)

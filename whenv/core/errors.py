@@ -66,13 +66,13 @@ def unknown_argument(name: str, known: Iterable[str]) -> UnknownArgumentError:
 
 
 def given_arguments(scope: dict[str, Any], but: Iterable[str] = ()) -> dict[str, Any]:
-    """From a function's `locals()`, its arguments that are not None, and those in `unknown`.
+    """From a function's `locals()`, the arguments that are not None, and those in `unknown`.
 
     Whoever is handed these refuses the unknown ones.
     """
     others = {"unknown", *but}
     given = {name: each for name, each in scope.items() if each is not None and name not in others}
-    unknown: dict[str, Any] = scope["unknown"]
+    unknown: dict[str, Any] = scope.get("unknown", {})
     return given | unknown
 
 

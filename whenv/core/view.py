@@ -2,20 +2,20 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Generic, cast
 
 import numpy as np
 from gymnasium import spaces
 
-from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
-from whenv.chains.simulation import Simulation
 from whenv.core.pickling import OwnsArrays
 from whenv.core.recycler import Recycler
-from whenv.core.types import Array
+from whenv.core.settings import SettingsT
+from whenv.core.simulation import Simulation, TablesT
+from whenv.core.types import Array, Observation
 
 
-class View(OwnsArrays, ABC):
+class View(OwnsArrays, ABC, Generic[SettingsT, TablesT]):
     """Observations of a simulation. None shares memory with the state or with an earlier one."""
 
     space: spaces.Space[Any]
@@ -27,8 +27,13 @@ class View(OwnsArrays, ABC):
 
     @classmethod
     @abstractmethod
-    def size(cls, settings: Settings) -> int:
+    def size(cls, settings: SettingsT) -> int:
         """The numbers in one observation."""
+
+    @classmethod
+    def lane_bytes(cls, settings: SettingsT) -> int:
+        """The memory for two float32 observations, and for the bounds and flags of their space."""
+        return (2 * 4 + 2 * (4 + 1)) * cls.size(settings)
 
     @abstractmethod
     def observe_one(self, lane: int) -> Any:
@@ -39,29 +44,59 @@ class View(OwnsArrays, ABC):
         """Room for the observations of all lanes."""
 
     @abstractmethod
-    def write(self, tables: Tables, start: int, stop: int, batch: Any) -> None:
+    def write(self, tables: TablesT, start: int, stop: int, batch: Any) -> None:
         """Fill a range of lanes of such a batch."""
 
 
-class ArrayView(View):
+class StateView(View[SettingsT, TablesT]):
+    """The view that loses nothing: a copy of the simulation's `arrays`.
+
+    `ranges` has the least and the greatest value of each array.
+    """
+
+    space: spaces.Dict
+
+    def __init__(self, simulation: Simulation, ranges: Mapping[str, tuple[float, float]]) -> None:
+        super().__init__(simulation)
+        arrays = simulation.arrays
+        self.space = spaces.Dict(
+            {
+                key: spaces.Box(low, high, arrays[key].shape[1:], arrays[key].dtype.type)
+                for key, (low, high) in ranges.items()
+            }
+        )
+        self._batches = {key: Recycler(array.shape, array.dtype) for key, array in arrays.items()}
+
+    def observe_one(self, lane: int) -> Observation:
+        return {key: array[lane].copy() for key, array in self.simulation.arrays.items()}
+
+    def new_batch(self) -> Observation:
+        return {key: batches.take() for key, batches in self._batches.items()}
+
+    def write(self, tables: TablesT, start: int, stop: int, batch: Observation) -> None:
+        for key, array in self.simulation.arrays.items():
+            batch[key][start:stop] = array[start:stop]
+
+
+class ArrayView(View[SettingsT, TablesT]):
     """A view that is one float32 array, written by a kernel."""
 
     def __init__(self, simulation: Simulation, low: float, high: float) -> None:
         super().__init__(simulation)
-        self._shape = self.shape(simulation.settings)
+        self._shape = self.shape(cast(SettingsT, simulation.settings))
         self.space = spaces.Box(low, high, self._shape, np.float32)
         self._batches = Recycler((simulation.lanes, *self._shape), np.float32)
 
     @classmethod
     @abstractmethod
-    def shape(cls, settings: Settings) -> tuple[int, ...]: ...
+    def shape(cls, settings: SettingsT) -> tuple[int, ...]: ...
 
     @classmethod
-    def size(cls, settings: Settings) -> int:
+    def size(cls, settings: SettingsT) -> int:
         return math.prod(cls.shape(settings))
 
     @abstractmethod
-    def fill(self, tables: Tables, start: int, out: Array) -> None:
+    def fill(self, tables: TablesT, start: int, out: Array) -> None:
         """Write `len(out)` lanes, beginning with `start`."""
 
     def observe_one(self, lane: int) -> Array:
@@ -72,15 +107,24 @@ class ArrayView(View):
     def new_batch(self) -> Array:
         return self._batches.take()
 
-    def write(self, tables: Tables, start: int, stop: int, batch: Array) -> None:
+    def write(self, tables: TablesT, start: int, stop: int, batch: Array) -> None:
         self.fill(tables, start, batch[start:stop])
 
 
-class ListView(ArrayView):
-    """A few legal links, one to a row. Its spaces are the same on every floor."""
+class ListView(ArrayView[SettingsT, TablesT]):
+    """A few legal actions, one to a row. Its spaces are the same on every floor."""
 
     rows: Array
 
     def __init__(self, simulation: Simulation, bound: float) -> None:
         super().__init__(simulation, -bound, bound)
         self.rows = np.zeros((simulation.lanes, self._shape[0]), np.int64)
+
+    @classmethod
+    def choose_rows(cls, simulation: Any, rows: Array, actions: Array) -> None:
+        """Turn each lane's action of the state view into the row that comes nearest to it.
+
+        `rows` are those of a view of this class, and `simulation` is in the same state as its own.
+        By default an action that is on no row becomes the first.
+        """
+        actions[:] = (rows == actions[:, None]).argmax(axis=1)

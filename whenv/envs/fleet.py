@@ -1,5 +1,5 @@
-"""Stored env specs name this module."""
+"""Env specs name this module as the home of the fleet's classes. See `registry._MOVED`."""
 
-from whenv.fleet.env import FleetEnv, FleetVectorEnv
+from whenv.core.registry import moved_from
 
-__all__ = ["FleetEnv", "FleetVectorEnv"]
+__getattr__ = moved_from(__name__)

@@ -1,24 +1,18 @@
 """The lanes of a native vector env one by one, as Gymnasium's `call` and `set_attr` see them."""
 
 import dataclasses
-import inspect
 from collections.abc import Mapping
 from typing import Any
 
 import gymnasium as gym
 
-from whenv.chains.settings import FLEET_ARGUMENTS, Settings
 from whenv.core.errors import WhenvError
 from whenv.envs.display import METADATA
 from whenv.envs.spec import for_json
 
-_BY_LANE = (
-    *("instance", "served", "np_random", "np_random_seed", "last_chain", "last_moves"),
-    *("last_ticks", "waits", "time_spent", "blocked", "reward_shares"),
-)
-_SHARED = ("floor", "par", "settings", "display", "render_mode", "travel_times")
+_BY_LANE = ("instance", "served", "np_random", "np_random_seed")
+_SHARED = ("floor", "par", "settings", "display", "render_mode")
 _APART = ("reset", "step", "unwrapped")
-_ARGUMENTS = inspect.signature(Settings.from_arguments).parameters
 
 
 @dataclasses.dataclass
@@ -48,16 +42,15 @@ class Lanes:
         return tuple(each(*args, **kwargs) if callable(each) else each for each in values)
 
     def has(self, name: str) -> bool:
-        if name in _BY_LANE or name == "travel_times":  # Some are only of some ids.
-            return hasattr(type(self._envs), name)
-        known = (*_SHARED, *_APART, *self._added, "action_masks", "render", "close")
+        own = (*self._envs.lane_attributes, *self._envs.shared_attributes, *self._added)
+        known = (*own, *_BY_LANE, *_SHARED, *_APART, "action_masks", "render", "close")
         return name in (*known, "spec", "metadata", "action_space", "observation_space")
 
     def set(self, name: str, values: Mapping[int, Any]) -> None:
         """`values` are by lane."""
         if name == "np_random":
             self._envs.set_generators(values)
-        elif self.has(name) or name in (*_ARGUMENTS, *FLEET_ARGUMENTS):
+        elif self.has(name) or name in self._envs.settings.defaults:
             raise WhenvError(f"cannot set {name!r}: the lanes share their settings. Make a new env")
         else:
             own = self._added.setdefault(name, [None] * self._envs.num_envs)
@@ -66,10 +59,10 @@ class Lanes:
 
     def _values(self, name: str) -> tuple[Any, ...]:
         envs, count = self._envs, int(self._envs.num_envs)
-        if name in _BY_LANE or name in self._added:
+        if name in (*_BY_LANE, *envs.lane_attributes, *self._added):
             return tuple(self._added[name] if name in self._added else getattr(envs, name))
         if name == "spec":
-            spec = gym.spec(f"whenv/{envs.settings.name}-v0")
+            spec = gym.spec(envs.settings.env_id)
             spec = dataclasses.replace(
                 spec, kwargs=dict(self._arguments), max_episode_steps=self._step_limit
             )
@@ -78,7 +71,7 @@ class Lanes:
             return (METADATA,) * count
         if name in ("action_space", "observation_space"):
             return (getattr(envs, f"single_{name}"),) * count
-        if name in _SHARED:
+        if name in (*_SHARED, *envs.shared_attributes):
             return (getattr(envs, name),) * count
         if self.has(name):
             raise WhenvError(f"a lane has no {name} to hand out: use the vector env's own")

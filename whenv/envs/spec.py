@@ -4,12 +4,12 @@ import copy
 import dataclasses
 import enum
 import os
+from collections.abc import Callable
 from typing import Any
 
 from gymnasium.envs.registration import EnvSpec
 
-from whenv.chains.settings import Settings
-from whenv.grid.plain import to_plain
+from whenv.core.settings import Settings
 
 
 class HasSpec:
@@ -31,7 +31,7 @@ def for_json(spec: EnvSpec, settings: Settings) -> EnvSpec:
     if all(isinstance(value, str | int | None) for value in spec.kwargs.values()):
         return spec
     rich = _Spec(**{f.name: getattr(spec, f.name) for f in dataclasses.fields(spec) if f.init})
-    rich.workload = settings.workload
+    rich.workload, rich.to_plain = settings.workload, type(settings).to_plain
     return rich
 
 
@@ -39,6 +39,7 @@ class _Spec(EnvSpec):
     """Gymnasium's own would store a workload as a bare dict, and fail on a floor or a path."""
 
     workload: Any  # As it was read: an iterator of items cannot be read again.
+    to_plain: Callable[[Any], Any]
 
     def to_json(self) -> str:
         plain = copy.copy(self)
@@ -49,8 +50,8 @@ class _Spec(EnvSpec):
         if isinstance(value, os.PathLike):
             return os.path.abspath(os.path.expanduser(value))  # noqa: PTH100, PTH111
         if name == "workload" and not isinstance(value, str):
-            return to_plain(self.workload)
-        return value.value if isinstance(value, enum.Enum) else to_plain(value)
+            return self.to_plain(self.workload)
+        return value.value if isinstance(value, enum.Enum) else self.to_plain(value)
 
     def __eq__(self, other: object) -> bool:
         names = [each.name for each in dataclasses.fields(self)]

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from whenv.chains.rules.tables import Tables
-from whenv.chains.simulation import Simulation
+from whenv.core.simulation import Simulation
 
-Job = Callable[[Tables, int, int], None]
+Job = Callable[[Any, int, int], None]
 """Called with the floor's tables, a first lane, and the lane after the last."""
 
 
@@ -20,7 +19,7 @@ class Threads:
         self._simulation, self._threads = simulation, min(threads, simulation.lanes)
         self._pool: ThreadPoolExecutor | None = None
         self._process = 0
-        self._shares: list[tuple[Tables, int, int]] = []
+        self._shares: list[tuple[object, int, int]] = []
 
     def run(self, job: Job) -> None:
         simulation = self._simulation

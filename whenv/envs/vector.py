@@ -1,7 +1,7 @@
 """The native vector environment: one compiled call steps all lanes."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from gymnasium.error import ResetNeeded
@@ -10,22 +10,21 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.random import Generator
 
-from whenv.chains.rules import play
-from whenv.chains.settings import Settings
-from whenv.chains.simulation import Episode, Simulation
 from whenv.core.cells import NONE
 from whenv.core.errors import WhenvError, checked_seed, unknown_name, whole_number
+from whenv.core.family import Family
 from whenv.core.limits import MAX_LANES
 from whenv.core.pickling import OwnsArrays
 from whenv.core.recycler import Recycler
-from whenv.core.types import Array, Cell, Observation
-from whenv.envs.actions import make_actions
+from whenv.core.registry import moved_from
+from whenv.core.rules import Outcomes
+from whenv.core.simulation import Episode, Instance, Simulation
+from whenv.core.types import Array, Observation
+from whenv.envs.arguments import make_settings
 from whenv.envs.display import METADATA, Display
 from whenv.envs.lanes import Lanes
 from whenv.envs.spec import HasSpec
 from whenv.envs.threads import Threads
-from whenv.grid.instances import Instance
-from whenv.views import make_view, view_bytes
 
 INFO_KEYS = ("cost", "served", "illegal", "cost_per_request", "illegal_actions")
 """The numbers in every `info`. It also has `action_mask`."""
@@ -41,8 +40,11 @@ class NativeVectorEnv(OwnsArrays, HasSpec, VectorEnv[Any, Any, Any]):
     """
 
     metadata = {**METADATA, "autoreset_mode": AutoresetMode.NEXT_STEP}  # noqa: RUF012
-    _settings_type: Any = Settings
-    _simulation_type: type[Simulation] = Simulation
+    family: ClassVar[Family]
+    lane_attributes: ClassVar[tuple[str, ...]] = ()
+    """The kind's own attributes that have a value for each lane, for `call` and `get_attr`."""
+    shared_attributes: ClassVar[tuple[str, ...]] = ()
+    """Those that are the same for all lanes."""
 
     def __init__(
         self,
@@ -60,17 +62,20 @@ class NativeVectorEnv(OwnsArrays, HasSpec, VectorEnv[Any, Any, Any]):
         self._step_limit = None
         if max_episode_steps not in (None, -1):
             self._step_limit = whole_number("max_episode_steps", max_episode_steps, 1, 2**62)
-        self.settings = self._settings_type.from_arguments(**arguments)
+        self.settings = make_settings(self.family, arguments)
         self.floor = self.settings.floor
         self.render_mode = render_mode
-        self.simulation = self._simulation_type(self.settings, lanes, view_bytes(self.settings))
+        view = self.family.views(self.settings)[self.settings.view]
+        self.simulation: Simulation = self.family.simulation(
+            self.settings, lanes, view.lane_bytes(self.settings)
+        )
         collects = render_mode in _LISTS
         self._frames: list[list[Any]] = [[] for _ in range(lanes * collects)]
         mode = _LISTS[render_mode] if collects else render_mode
         self.display = Display(self.simulation, mode, numbered=not collects)
         self._threads = Threads(self.simulation, whole_number("threads", threads, 1, 1024))
-        self.view = make_view(self.simulation)
-        self.actions = make_actions(self.simulation, self.view)
+        self.view = view(self.simulation)
+        self.actions = self.family.actions(self.simulation, self.view)
         self._masks = Recycler(self.actions.masks.shape, np.int8)
         self._streams: dict[int, tuple[Generator, int]] = {}  # Each lane's generator and its seed.
         self._started = False
@@ -154,7 +159,7 @@ class NativeVectorEnv(OwnsArrays, HasSpec, VectorEnv[Any, Any, Any]):
         if self._frames:
             self._frames[lane] = []
 
-    def _hand_over(self, out: play.Outcomes) -> dict[str, Any]:
+    def _hand_over(self, out: Outcomes) -> dict[str, Any]:
         """Restart the lanes that just ended, and return their last observations and infos."""
         ended = self._ended.copy()
         observations = np.full(self.num_envs, None, object)
@@ -172,7 +177,7 @@ class NativeVectorEnv(OwnsArrays, HasSpec, VectorEnv[Any, Any, Any]):
             "_final_info": ended.copy(),
         }
 
-    def _report(self, out: play.Outcomes, present: Array) -> tuple[Any, dict[str, Any]]:
+    def _report(self, out: Outcomes, present: Array) -> tuple[Any, dict[str, Any]]:
         if self.render_mode == "human":
             self.render()
         elif self._frames:
@@ -184,7 +189,7 @@ class NativeVectorEnv(OwnsArrays, HasSpec, VectorEnv[Any, Any, Any]):
         self._threads.run(lambda tables, start, stop: view.write(tables, start, stop, batch))
         return batch, self._info(out, present)
 
-    def _info(self, out: play.Outcomes, present: Array) -> dict[str, Any]:
+    def _info(self, out: Outcomes, present: Array) -> dict[str, Any]:
         masks = self._masks.take()
         masks[...] = self.actions.masks
         return {
@@ -292,20 +297,11 @@ class NativeVectorEnv(OwnsArrays, HasSpec, VectorEnv[Any, Any, Any]):
         return tuple(self.simulation.state.progress["served"].tolist())
 
 
-class WarehouseVectorEnv(NativeVectorEnv):
-    """Many `WarehouseEnv`s."""
-
-    @property
-    def last_chain(self) -> tuple[list[Cell], ...]:
-        return tuple(map(self.simulation.last_chain, range(self.num_envs)))
-
-    @property
-    def last_moves(self) -> tuple[list[tuple[Cell, Cell]], ...]:
-        return tuple(map(self.simulation.last_moves, range(self.num_envs)))
-
-
 def _autoreset_mode(mode: AutoresetMode | str) -> AutoresetMode:
     try:
         return AutoresetMode(mode)
     except ValueError:
         raise unknown_name("autoreset_mode", mode, [m.value for m in AutoresetMode]) from None
+
+
+__getattr__ = moved_from(__name__)

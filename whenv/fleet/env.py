@@ -1,23 +1,27 @@
 """The fleet's environments, single and vector."""
 
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 
 from whenv.core.cells import NONE
 from whenv.core.errors import WhenvError
+from whenv.core.family import Family
 from whenv.core.types import Array, Cell
 from whenv.envs.single import SingleEnv
 from whenv.envs.vector import NativeVectorEnv
+from whenv.fleet.family import FLEET
 from whenv.fleet.rules.state import FAR, TIME_SHARES
 from whenv.fleet.settings import FleetSettings
 from whenv.fleet.simulation import FleetSimulation
+from whenv.floors.floor import Floor
 
 
 class _Fleet:
-    _settings_type: Any = FleetSettings
-    _simulation_type: Any = FleetSimulation
-    simulation: Any
+    """What the single and the vector env share."""
+
+    family: ClassVar[Family] = FLEET
+    simulation: FleetSimulation
 
     def travel_times(self, cell: Cell, loaded: bool = False) -> Array:
         """A lone robot's ticks between one cell and every other, with the turns on the way.
@@ -77,18 +81,18 @@ class FleetEnv(_Fleet, SingleEnv):
     """
 
     settings: FleetSettings
+    simulation: FleetSimulation
+    floor: Floor
 
     @property
     def last_ticks(self) -> Array:
         """`[tick, robot]` -> x, y, box or -1, at the end of each tick of the last step."""
-        ticks: Array = self.simulation.last_ticks(0)
-        return ticks
+        return self.simulation.last_ticks(0)
 
     @property
     def waits(self) -> Array:
         """`[request]` -> the ticks from its opening to its service, or -1 until it is served."""
-        waits: Array = self.simulation.waits(0)
-        return waits
+        return self.simulation.waits(0)
 
     @property
     def time_spent(self) -> dict[str, int]:
@@ -111,7 +115,10 @@ class FleetEnv(_Fleet, SingleEnv):
 class FleetVectorEnv(_Fleet, NativeVectorEnv):
     """Many `FleetEnv`s. Their attributes are tuples, or arrays with an axis of lanes."""
 
+    lane_attributes = ("last_ticks", "waits", "time_spent", "blocked", "reward_shares")
+    shared_attributes = ("travel_times",)
     settings: FleetSettings
+    simulation: FleetSimulation
 
     @property
     def last_ticks(self) -> tuple[Array, ...]:

@@ -6,25 +6,58 @@ from typing import Any
 
 import numpy as np
 
-from whenv.fleet.env import FleetEnv
+from whenv.fleet.bound import fleet_bound
 from whenv.fleet.policies.driving import Driving
-from whenv.reports.rows import SHARES, TICKS_AN_HOUR, WAITS
+from whenv.fleet.settings import FleetSettings
+from whenv.fleet.simulation import FleetEpisode, FleetSimulation
+from whenv.reports.measures import Figures, Measures, Table, column, counted
+
+TICKS_AN_HOUR = 5400
+"""A robot drives one cell in a tick: a metre, at 1.5 m/s."""
+WAITS = {"wait_mean": "wait", "wait_p95": "p95"}
+"""A row's keys, in ticks, with their headings."""
+SHARES = ("share_empty", "share_loaded", "share_blocked", "share_at_rest")
+"""A row's keys for the shares of the robots' time."""
+
+_NOTE = (
+    f"An hour has {TICKS_AN_HOUR:,} ticks. Waits are in ticks, from when a request enters the "
+    "window. Percentages are of the robots' time."
+)
 
 
-def measure(env: FleetEnv, policy: Any) -> dict[str, float]:
-    """Of the episode that has just ended. It has no waits if it served nothing."""
-    # On `FleetMoves-v0` only the router knows whether a robot that waits is blocked or at rest.
-    ticks = policy.time_spent[0] if isinstance(policy, Driving) else [*env.time_spent.values()]
-    figures = dict(zip(SHARES, np.divide(ticks, np.sum(ticks)).tolist(), strict=True))
-    if len(waits := env.waits[env.waits >= 0]):
-        figures |= zip(WAITS, (float(waits.mean()), float(np.quantile(waits, 0.95))), strict=True)
-    return figures
+class FleetMeasures(Measures[FleetSettings, FleetSimulation, FleetEpisode]):
+    unit = "ticks"
+
+    def bound(self, settings: FleetSettings, episode: FleetEpisode) -> float:
+        return fleet_bound(settings, episode.where, episode.requests[: episode.length])
+
+    def measure(self, simulation: FleetSimulation, policy: object) -> dict[str, Any]:
+        """An episode that served nothing has no waits."""
+        # On `FleetMoves-v0` only the router knows whether a robot that waits is blocked or at rest.
+        ticks = (policy if isinstance(policy, Driving) else simulation.state).time_spent[0]
+        figures = dict(zip(SHARES, (ticks / ticks.sum()).tolist(), strict=True))
+        waits = simulation.waits(0)
+        if len(waits := waits[waits >= 0]):
+            figures["wait_mean"] = float(waits.mean())
+            figures["wait_p95"] = float(np.quantile(waits, 0.95))
+        return figures
+
+    def average(self, figures: Sequence[Figures], cost_per_request: float) -> dict[str, Any]:
+        means: dict[str, float | None] = {"requests_per_hour": TICKS_AN_HOUR / cost_per_request}
+        for name in (*WAITS, *SHARES):
+            known = [each[name] for each in figures if each.get(name) is not None]
+            means[name] = fmean(known) if len(known) == len(figures) else None
+        return means
+
+    def tables(self, title: str, case: Figures, rows: Mapping[str, Figures]) -> list[Table]:
+        timing = "window {window}, turn {turn}, lift {lift}, pick {pick}".format(**case)
+        columns = {
+            "policy": list(rows),
+            "req/hour": column(rows, "requests_per_hour", ",.0f"),
+            **{heading: column(rows, key, ",.0f") for key, heading in WAITS.items()},
+            **{k.removeprefix("share_").replace("_", " "): column(rows, k, ".1%") for k in SHARES},
+        }
+        return [Table(title, f"{counted(case['robots'], 'robot')}, {timing}", columns, _NOTE)]
 
 
-def averaged(figures: Sequence[Mapping[str, Any]], ticks_per_request: float) -> Any:
-    """A row's keys, from those of its episodes."""
-    means: dict[str, float | None] = {"requests_per_hour": TICKS_AN_HOUR / ticks_per_request}
-    for name in (*WAITS, *SHARES):
-        values: list[Any] = [each.get(name) for each in figures]
-        means[name] = None if None in values else fmean(values)
-    return means
+MEASURES = FleetMeasures()

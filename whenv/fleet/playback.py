@@ -7,15 +7,20 @@ from typing import Any
 from whenv.fleet.policies.driving import Driving
 from whenv.fleet.render.motion import still, tick_clip
 from whenv.fleet.render.snapshot import FleetSnapshot
+from whenv.fleet.settings import FleetSettings
 from whenv.fleet.simulation import FleetSimulation
+from whenv.playback.lineup import Playback
 from whenv.playback.race import PolicyPlayer, Race
 from whenv.render.reel import Reel
+
+_REQUESTS_A_ROBOT = 5
 
 
 class FleetPlayer(PolicyPlayer):
     """Its steps are ticks, however many of them a step of its env takes."""
 
     simulation: FleetSimulation
+    now: FleetSnapshot
 
     def cut(self) -> None:
         self.now = self._snapshot()
@@ -46,3 +51,13 @@ class FleetRace(Race):
 
     def _next_round(self) -> None:
         self.round = self.players[0].now.total
+
+
+class FleetPlayback(Playback[FleetSettings]):
+    player, race = FleetPlayer, FleetRace
+
+    def in_a_video(self, settings: FleetSettings) -> int:
+        return _REQUESTS_A_ROBOT * settings.robots
+
+
+PLAYBACK = FleetPlayback()

@@ -1,4 +1,4 @@
-"""A fleet's episodes in one lane or many: the Python face of its compiled rules."""
+"""A fleet's episodes in one lane or many: the Python side of its compiled rules."""
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from whenv.chains.observed import refusal
-from whenv.chains.rules.play import Outcomes
-from whenv.chains.simulation import UNKNOWN, Episode, Simulation
-from whenv.core.cells import NONE
+from whenv.core.cells import NONE, WALL
 from whenv.core.errors import WhenvError
+from whenv.core.rules import Rules
+from whenv.core.simulation import not_an_observation
 from whenv.core.types import Array, Observation
 from whenv.fleet.roads import storage_slots
 from whenv.fleet.rules import observed, play
@@ -26,8 +25,9 @@ from whenv.fleet.rules.state import (
 )
 from whenv.fleet.settings import FleetSettings
 from whenv.fleet.tables import Trips, fleet_tables
-from whenv.grid.instances import Instance, checked_robots
-from whenv.simulation.families import DISPATCH
+from whenv.floors.floor import Floor
+from whenv.grid.instances import Instance, integer_pairs
+from whenv.grid.simulation import GridSimulation
 
 _PATIENCE, _FORFEIT = 20, 2  # In longest plain trips.
 _SHOWN, _STATUS = slice(0, 6), slice(6, ROBOT_FIELDS.index("cell"))
@@ -35,22 +35,16 @@ _X_Y_BOX = [ROBOT_FIELDS.index(name) for name in ("x", "y", "box")]
 
 
 class FleetEpisode(NamedTuple):
-    """An `Episode`, with the cells on which the robots start."""
-
-    where: Array
-    requests: Array
-    length: int
-    robots: Array
+    where: Array  # [box] -> cell
+    requests: Array  # all that were drawn
+    length: int  # how many of them to serve
+    robots: Array  # [robot] -> the cell where it starts
 
 
-class FleetSimulation(Simulation):
+class FleetSimulation(GridSimulation[Tables, FleetEpisode]):
     settings: FleetSettings
-    state: Any  # The fleet's `State`. Its `tables` and `terms` are the fleet's own, too.
-    _options, _served_type = ("placement", "requests", "robots"), np.int64
-
-    def _make_room(self) -> None:
-        self.state = state = self._new_state(self.lanes)
-        self._before = play.Before(*(getattr(state, name).copy() for name in play.Before._fields))
+    state: State
+    options, served_type = ("placement", "requests", "robots"), np.int64
 
     def _new_state(self, lanes: int) -> State:
         settings = self.settings
@@ -61,22 +55,22 @@ class FleetSimulation(Simulation):
             robots=settings.robots,
             window=settings.window,
             points=len(self.floor.access),
-            actions=self.cells + 1 if settings.family is DISPATCH else settings.robots * MOVES,
+            actions=settings.robots * MOVES if settings.single_moves else self.cells + 1,
         )
 
     def _lane_bytes(self, requests: int) -> int:
         settings = self.settings
         return 64 * self.cells + 24 * requests + 200 * settings.robots + 16 * settings.window
 
-    def new_tables(self) -> Any:
+    def new_tables(self) -> Tables:
         return self._survey()[0]
 
     def _survey(self) -> tuple[Tables, Trips]:
         return fleet_tables(self.floor, self.settings.turn, self.settings.lift, self.settings.pick)
 
     @cached_property
-    def tables(self) -> Any:
-        return self.new_tables()
+    def rules(self) -> Rules:
+        return play.DRIVING_RULES if self.settings.single_moves else play.DISPATCH_RULES
 
     @cached_property
     def slots(self) -> Array:
@@ -91,10 +85,10 @@ class FleetSimulation(Simulation):
         return self.trips.mean / self.settings.robots
 
     @cached_property
-    def terms(self) -> Any:
+    def terms(self) -> play.Terms:
         settings, trips = self.settings, self.trips
         leg = float(trips.longest_leg + settings.lift)
-        span, scale = (trips.mean, trips.mean / 4) if settings.family is DISPATCH else (leg, leg)
+        span, scale = (leg, leg) if settings.single_moves else (trips.mean, trips.mean / 4)
         return play.Terms(
             par=0.0 if settings.reward == "cost" else self.par,
             patience=_PATIENCE * trips.longest,
@@ -117,24 +111,25 @@ class FleetSimulation(Simulation):
             "robots": robots[..., _SHOWN],
             "status": robots[..., _STATUS],
         }
-        if self.settings.family is not DISPATCH:
+        if self.settings.single_moves:
             del arrays["deciding"]
         return arrays
 
-    def draw(self, rng: Generator, options: dict[str, Any] | None = None) -> Any:
+    def _draw(self, rng: Generator, options: Mapping[str, Any]) -> FleetEpisode:
         robots = rng.permutation(self.slots)[: self.settings.robots]
-        episode: Episode = super().draw(rng, options)
-        for box in np.flatnonzero(np.isin(episode.where, self.floor.access_indices)):
+        where, requests, length = self._draw_boxes_and_requests(rng, options)
+        if (on_a_point := np.isin(where, self.floor.access_indices)).any():
+            box = on_a_point.argmax()
             raise WhenvError(
                 f"the placement puts box {box} on the access point at "
-                f"{self.floor.cells([episode.where[box]])[0]}, where a fleet stores nothing: "
+                f"{self.floor.cells([where[box]])[0]}, where a fleet stores nothing: "
                 "choose another slot"
             )
-        if options and options.get("robots") is not None:
-            robots = checked_robots(self.floor, self.settings.robots, options["robots"])
-        return FleetEpisode(*episode, robots)
+        if options.get("robots") is not None:
+            robots = _checked_robots(self.floor, self.settings.robots, options["robots"])
+        return FleetEpisode(where, requests, length, robots)
 
-    def start(self, lane: int, episode: Any) -> None:
+    def _write(self, lane: int, episode: FleetEpisode) -> Instance:
         where, requests, length, cells = episode
         self.state.progress[lane] = self.state.robots[lane] = 0
         self.write_requests(lane, requests[:length])
@@ -144,9 +139,8 @@ class FleetSimulation(Simulation):
         robots["y"], robots["x"] = np.divmod(cells, self.floor.width)
         robots["axis"] = VERTICAL
         robots["box"] = robots["goal"] = robots["origin"] = NONE
-        self.settings.family.rules.begin(self.tables, state, self.terms, lane)
         placement = np.stack(np.divmod(where, self.floor.width)[::-1], axis=1)
-        self.instances[lane] = Instance(placement.astype(np.int32), requests[:length])
+        return Instance(placement.astype(np.int32), requests[:length])
 
     def write_requests(self, lane: int, requests: Array) -> None:
         """They must have been checked."""
@@ -158,39 +152,12 @@ class FleetSimulation(Simulation):
         self.state.requests[lane, : len(requests)] = requests
         self.state.progress["length"][lane] = self.state.progress["drawn"][lane] = len(requests)
 
-    def load(self, observation: Observation) -> None:
-        """Make the lanes the states that an observation shows, with no future beyond them."""
-        if not isinstance(observation, Mapping):
-            raise refusal("it is not a dict")
-        for key, array in self.arrays.items():
-            given: Any = observation.get(key)
-            shape = array.shape[1:]
-            shapes = (array.shape, shape) if self.lanes == 1 else (array.shape,)
-            if key == "deciding":  # It follows from the rest.
-                continue
-            if getattr(given, "shape", None) not in shapes or given.dtype != array.dtype:
-                raise refusal(f"its {key!r} is no {array.dtype} array of shape {shapes[-1]}")
-            array[...] = given
+    def _read(self, observation: Observation) -> None:
+        self._copy_arrays(observation, but=["deciding"])  # Who decides follows from the rest.
         if fault := observed.FAULTS[observed.derive(self.tables, self.state)]:
-            raise refusal(fault)
+            raise not_an_observation(fault)
         if (self.arrays["clock"] < 0).any():
-            raise refusal("its clock is below 0")
-        self.settings.family.rules.resume(self.tables, self.state)
-        if self.instances[0] is None:
-            self.instances = [UNKNOWN] * self.lanes
-
-    def first_illegal_lane(self, actions: Array) -> int:
-        return super().first_illegal_lane(actions.reshape(self.lanes, -1))
-
-    def step(self, lane: int, action: Any) -> Any:
-        """Play a destination, or an int64 array of moves."""
-        row = action if isinstance(action, np.ndarray) else np.array([action])
-        rules = self.settings.family.rules
-        return rules.step_one(self.tables, self.state, self.terms, self._before, lane, row)
-
-    def step_lanes(self, tables: Any, start: int, stop: int, actions: Array, out: Outcomes) -> None:
-        rules, rows = self.settings.family.rules, actions.reshape(self.lanes, -1)
-        rules.step_lanes(tables, self.state, self.terms, self._before, start, stop, rows, out)
+            raise not_an_observation("its clock is below 0")
 
     def last_ticks(self, lane: int) -> Array:
         """`[tick, robot]` -> x, y, box. Few callers ask, so the ticks are played again for them."""
@@ -208,7 +175,7 @@ class FleetSimulation(Simulation):
         requests = self.state.requests[lane : lane + 1]
         waits = np.zeros(requests.shape[:2], np.int64)
         again = self._new_state(1)._replace(requests=requests, waits=waits)
-        for name, array in self._before._asdict().items():
+        for name, array in self.state.before._asdict().items():
             getattr(again, name)[0] = array[lane]
         observed.derive(self.tables, again)
         for _ in range(self.state.progress["last_ticks"][lane]):
@@ -227,3 +194,25 @@ class FleetSimulation(Simulation):
 def _columns(state: State) -> Array:
     """`[lane, robot, field]`, on the state's memory."""
     return state.robots.view(np.int32).reshape(*state.robots.shape, -1)
+
+
+def _checked_robots(floor: Floor, robots: int, given: Any) -> Array:
+    """The index of each robot's cell."""
+    cells = integer_pairs("robots", given, "an (x, y) for each robot")
+    if len(cells) != robots:
+        raise WhenvError(
+            f"the option robots has {len(cells)} cells, but this env has {robots} robots: "
+            f"give a cell for each, or make the env with robots={len(cells)}"
+        )
+    taken: set[tuple[int, int]] = set()
+    for robot, (x, y) in enumerate(cells.tolist()):
+        if not (0 <= x < floor.width and 0 <= y < floor.height) or floor.ground[y, x] == WALL:
+            raise WhenvError(
+                f"robot {robot} would start at ({x}, {y}), in a wall or off the floor: "
+                "choose a slot, a corridor or an access point"
+            )
+        if (x, y) in taken:
+            raise WhenvError(f"two robots would start at ({x}, {y}): give each a cell of its own")
+        taken.add((x, y))
+    indices: Array = cells[:, 1] * floor.width + cells[:, 0]
+    return indices

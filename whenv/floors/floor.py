@@ -1,27 +1,22 @@
 """The floor of an attic or a warehouse."""
 
-import math
 import os
-import threading
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from whenv.chains.checks import checked_chain
-from whenv.chains.corridors import no_corridors, survey
-from whenv.chains.rules.links import chain_cost, exchange_costs
-from whenv.chains.rules.tables import Corridors, Tables, new_routes
-from whenv.core.cells import EMPTY, NONE
+from whenv.core.cells import EMPTY
 from whenv.core.errors import WhenvError, whole_number
 from whenv.core.limits import MAX_ACCESS_POINTS, MAX_SIDE
 from whenv.core.pickling import OwnsArrays
+from whenv.core.registry import MOTION_RULES, load
 from whenv.core.types import Array, Cell, Kind, Motion
 from whenv.floors import layouts
 from whenv.floors.arguments import access_points, check_names, checked_cells, checked_size
-from whenv.floors.maps import check_size, read_map, write_map
+from whenv.floors.maps import read_map, write_map
 
 DEFAULT_SIZES: dict[tuple[Kind, Motion], tuple[int, int]] = {
     ("attic", "swap"): (11, 11),
@@ -30,15 +25,14 @@ DEFAULT_SIZES: dict[tuple[Kind, Motion], tuple[int, int]] = {
     ("warehouse", "slide"): (25, 16),
 }
 
-_COSTED_PAIRS = 2**22
 
+class MotionRules(Protocol):
+    """What it costs to move boxes over a floor under its motion, by swaps or by slides."""
 
-class Costs(NamedTuple):
-    """What plain exchanges between slots and access points cost when every slot is full."""
+    @property
+    def fetch_costs(self) -> Array: ...
 
-    fetch: Array  # [cell] -> the mean cost of the first link from there: R
-    par: float  # the mean exchange
-    costliest: int  # the costliest one
+    def chain_cost(self, grid: ArrayLike, chain: Sequence[Cell] | Array) -> int: ...
 
 
 class Floor(OwnsArrays):
@@ -61,7 +55,7 @@ class Floor(OwnsArrays):
     """
 
     digs = True
-    """Whether chains are played on it. They are not on the floor of a fleet's env."""
+    """Whether boxes move themselves on it. They do not where robots carry them."""
 
     def __init__(
         self,
@@ -146,13 +140,14 @@ class Floor(OwnsArrays):
         self.ground = np.ascontiguousarray(ground, np.int32)
         self.access_indices = np.array([self.index(cell) for cell in access], np.int32)
         self.slot_indices = np.flatnonzero(ground == EMPTY).astype(np.int32)
-        if digs:  # A fleet's floor need not suit the slide planner.
-            _ = self._corridors
+        if digs:  # Making the rules refuses a floor on which boxes could not slide.
+            _ = self.motion_rules
         return self
 
     @cached_property
-    def _corridors(self) -> Corridors | None:
-        return survey(self.ground, self.access_indices) if self.motion == "slide" else None
+    def motion_rules(self) -> MotionRules:
+        rules: MotionRules = load(MOTION_RULES)(self)
+        return rules
 
     def renumbered(self, access: Iterable[Cell]) -> Self:
         """The same floor, with its access points in this order."""
@@ -202,7 +197,7 @@ class Floor(OwnsArrays):
         R is the cost of the link from the slot to an access point on a full floor, as a mean over
         the access points.
         """
-        return self.costs.fetch.reshape(self.ground.shape).copy()
+        return self.motion_rules.fetch_costs.reshape(self.ground.shape).copy()
 
     def chain_cost(self, grid: ArrayLike, chain: Sequence[Cell] | Array) -> int:
         """What the env would charge for a chain.
@@ -218,92 +213,7 @@ class Floor(OwnsArrays):
             >>> Floor("attic", "swap", (3, 1)).chain_cost([[0, 1, -1]], [(0, 0), (1, 0), (2, 0)])
             2
         """
-        boxes = np.asarray(grid)
-        fits = boxes.shape == self.ground.shape and boxes.dtype.kind in "iu"
-        if not fits or np.any(np.minimum(boxes.astype(np.int64), EMPTY) != self.ground):
-            raise WhenvError(
-                f"this is no grid of the {self.width}x{self.height} floor, with its boxes on "
-                "slots: give an observation's 'grid'"
-            )
-        flat = np.minimum(boxes, 0).astype(np.int32).ravel()
-        cells = np.array(checked_chain(self.width, flat, chain), np.int64)
-        if (access := cells[min(1, len(cells) - 1)]) not in self.access_indices:
-            raise WhenvError(
-                f"bad chain: its second cell, {self.cells([access])[0]}, is no access point"
-            )
-        return chain_cost(self.shared_tables(), flat, cells, None)
-
-    def tables(self) -> Tables:
-        """The floor for the compiled rules, with a route cache of its own."""
-        corridors = self._corridors or no_corridors()
-        return Tables(
-            width=self.width,
-            slide=self.motion == "slide",
-            ground=self.ground.ravel(),
-            xy=self._xy,
-            access=self.access_indices,
-            corridors=corridors,
-            routes=new_routes(len(corridors.spots)),
-        )
-
-    def shared_tables(self) -> Tables:
-        """The same, with one cache for all callers in this thread."""
-        if not hasattr(self._local, "tables"):
-            self._local.tables = self.tables()
-        tables: Tables = self._local.tables
-        return tables
-
-    @cached_property
-    def _local(self) -> threading.local:
-        return threading.local()
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_local"}
-
-    @cached_property
-    def _xy(self) -> Array:
-        return np.indices(self.ground.shape, np.int32)[::-1].reshape(2, -1).copy()
-
-    @cached_property
-    def costs(self) -> Costs:
-        """Over all pairs of slot and access point, or past four million, some of the points."""
-        tables, slots = self.tables(), self.slot_indices
-        full = np.where(tables.ground == EMPTY, 0, tables.ground).astype(np.int32)
-        stride = math.ceil(len(self.access) / max(4, _COSTED_PAIRS // len(slots)))
-        points = self.access_indices[stride // 2 :: stride]
-        fetch, total, costliest = np.zeros(len(full)), 0, 0
-        for access in points.tolist():
-            fetches, exchanges = np.zeros((2, len(full)), np.int64)
-            exchange_costs(tables, full, access, fetches, exchanges)
-            fetch += fetches
-            total += int(exchanges.sum())
-            costliest = max(costliest, int(exchanges.max()))
-        mean_fetch = (fetch / len(points)).astype(np.float32)
-        return Costs(mean_fetch, total / (len(points) * len(slots)), costliest)
-
-    @cached_property
-    def distances(self) -> Array:
-        """`[cell]` -> the mean ℓ1 distance to the access points."""
-        x, y = np.array(self.access).T
-        across = np.abs(np.arange(self.width)[:, None] - x).mean(axis=1)
-        up = np.abs(np.arange(self.height)[:, None] - y).mean(axis=1)
-        return np.asarray(np.add.outer(up, across).ravel(), np.float32)
-
-    @cached_property
-    def depths(self) -> Array:
-        """`[cell]` -> the share of the slots that are cheaper to fetch from."""
-        fetch, slots = self.costs.fetch, self.slot_indices
-        return (np.searchsorted(np.sort(fetch[slots]), fetch) / len(slots)).astype(np.float32)
-
-    @cached_property
-    def digging(self) -> Array:
-        """`[cell]` -> the moves that clear and refill a slot's shortest shaft on a full floor."""
-        slots, moves = self.slot_indices, np.zeros(self.ground.size, np.float32)
-        if self._corridors is not None and len(slots) > 1:
-            shafts = self._corridors.shafts[slots]
-            blockers = np.where(shafts["door"] == NONE, len(moves), shafts["length"]).min(1) - 1
-            moves[slots] = blockers * (2 * blockers + 4)
-        return moves
+        return self.motion_rules.chain_cost(grid, chain)
 
     def __str__(self) -> str:
         return write_map(self.ground, self.access)
@@ -332,18 +242,3 @@ class Floor(OwnsArrays):
 def usual_boxes(slots: int) -> int:
     """The boxes that fill a floor to 90%."""
     return max(1, slots * 9 // 10)
-
-
-def smallest_square(kind: Kind, motion: Motion, access: Iterable[Cell] | None, boxes: int) -> Floor:
-    """The smallest square floor that holds `boxes` at 90% fill."""
-    given = None if access is None else checked_cells("access", access)
-    side = max(math.isqrt(boxes), 3 if motion == "slide" else 1)
-    side = max([side, *(max(cell) + 1 for cell in given or [])])
-    while True:
-        check_size(side, side)
-        ground = layouts.paper_ground(
-            kind, motion, side, side, access_points(kind, side, side, given)
-        )
-        if np.count_nonzero(ground == EMPTY) * 9 // 10 >= boxes:
-            return Floor(kind, motion, (side, side), given)
-        side += 1

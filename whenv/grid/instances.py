@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from whenv.core.cells import CORRIDOR, EMPTY, WALL
+from whenv.core.cells import CORRIDOR, EMPTY
 from whenv.core.errors import WhenvError
 from whenv.core.limits import MAX_REQUESTS
 from whenv.core.types import Array
@@ -18,7 +18,7 @@ class Instance(NamedTuple):
 
 def checked_placement(floor: Floor, placement: Any) -> Array:
     """The index of each box's cell."""
-    cells = _pairs("placement", placement, "an (x, y) for each box")
+    cells = integer_pairs("placement", placement, "an (x, y) for each box")
     if len(cells) == 0:
         raise WhenvError("the placement is empty: give an (x, y) for each box")
     x, y = cells.T
@@ -43,33 +43,13 @@ def checked_placement(floor: Floor, placement: Any) -> Array:
     return indices
 
 
-def checked_robots(floor: Floor, robots: int, given: Any) -> Array:
-    """The index of each robot's cell."""
-    cells = _pairs("robots", given, "an (x, y) for each robot")
-    if len(cells) != robots:
-        raise WhenvError(
-            f"the option robots has {len(cells)} cells, but this env has {robots} robots: "
-            f"give a cell for each, or make the env with robots={len(cells)}"
-        )
-    taken: set[tuple[int, int]] = set()
-    for robot, (x, y) in enumerate(cells.tolist()):
-        if not (0 <= x < floor.width and 0 <= y < floor.height) or floor.ground[y, x] == WALL:
-            raise WhenvError(
-                f"robot {robot} would start at ({x}, {y}), in a wall or off the floor: "
-                "choose a slot, a corridor or an access point"
-            )
-        if (x, y) in taken:
-            raise WhenvError(f"two robots would start at ({x}, {y}): give each a cell of its own")
-        taken.add((x, y))
-    indices: Array = cells[:, 1] * floor.width + cells[:, 0]
-    return indices
-
-
 def checked_requests(floor: Floor, boxes: int, requests: Any) -> Array:
     """The requests as an int32 array."""
     if hasattr(requests, "__len__") and len(requests) > MAX_REQUESTS + 1:
         raise WhenvError(f"{len(requests):,} requests are too many: the limit is {MAX_REQUESTS:,}")
-    pairs = _pairs("requests", requests, "a (box, index of an access point) for each request")
+    pairs = integer_pairs(
+        "requests", requests, "a (box, index of an access point) for each request"
+    )
     for column, (what, count) in enumerate((("box", boxes), ("access point", len(floor.access)))):
         values = pairs[:, column].view(np.uint64)  # Negative ones wrap round to the top.
         if len(values) and values.max() >= count:
@@ -81,7 +61,7 @@ def checked_requests(floor: Floor, boxes: int, requests: Any) -> Array:
     return pairs.astype(np.int32)
 
 
-def _pairs(name: str, value: Any, wanted: str) -> Array:
+def integer_pairs(name: str, value: Any, wanted: str) -> Array:
     try:
         array = np.asarray(value)
     except ValueError:

@@ -2,8 +2,7 @@
 
 import pygame
 
-from whenv.chains.playback import Person
-from whenv.playback.race import Race
+from whenv.playback.race import Person, Race
 from whenv.render.window import Window
 
 _ENTER = (pygame.K_RETURN, pygame.K_KP_ENTER, pygame.K_c)

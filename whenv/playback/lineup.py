@@ -2,43 +2,40 @@
 
 import itertools
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Generic
 
 import gymnasium as gym
 
 from whenv.core.errors import WhenvError, whole_number
 from whenv.core.progress import progress
-from whenv.core.registry import ALL_IDS, full_id
-from whenv.fleet.playback import FleetPlayer, FleetRace
-from whenv.playback.race import PolicyPlayer, Race
+from whenv.core.registry import family_of, full_id, load
+from whenv.core.settings import Settings, SettingsT
+from whenv.envs.arguments import for_env
+from whenv.playback.race import Person, PolicyPlayer, Race
 from whenv.policies.make import build_policy, notes_of
-from whenv.policies.specs import find_factory
+from whenv.policies.specs import BuiltIn, find_factory
 from whenv.render.scene import FASTEST, SLOWEST
-from whenv.simulation.families import FAMILIES, FLEET_FAMILIES, Family
-from whenv.workloads import Workload
-from whenv.workloads.replay import left_out_notes
 
 IN_A_VIDEO = 30
-"""Requests: how many by default, and how many at speed 1 unless a speed is given."""
-A_ROBOT_IN_A_VIDEO = 5
-"""The same on a fleet, for each robot."""
 _MOST_POLICIES = 12
 
 
-class _Parts(NamedTuple):
-    player: type[PolicyPlayer]
-    race: type[Race]
-    policy: str  # the default
-    in_a_video: Callable[[Any], int]  # from the settings
+class Playback(Generic[SettingsT]):
+    """How a kind of env is watched. By default, policies keep level request by request."""
 
+    player: type[PolicyPlayer] = PolicyPlayer
+    race: type[Race] = Race
 
-_PARTS: dict[Family, _Parts] = {
-    **dict.fromkeys(FAMILIES, _Parts(PolicyPlayer, Race, "block-lru", lambda _: IN_A_VIDEO)),
-    **dict.fromkeys(
-        FLEET_FAMILIES,
-        _Parts(FleetPlayer, FleetRace, "nearest", lambda fleet: A_ROBOT_IN_A_VIDEO * fleet.robots),
-    ),
-}
+    def in_a_video(self, settings: SettingsT) -> int:
+        """How many requests a video has by default. A longer one is sped up."""
+        return IN_A_VIDEO
+
+    def person(self, settings: SettingsT, env: gym.Env[Any, Any], seed: int) -> Person:
+        """The player for `whenv play`."""
+        raise WhenvError(
+            f"{family_of(settings.env_id).name} cannot be played by hand: see policies run it with "
+            f"whenv watch --env {settings.name}, or play another env"
+        )
 
 
 class Lineup:
@@ -47,19 +44,19 @@ class Lineup:
     def __init__(
         self,
         env: str,
-        workload: Workload,
+        workload: object,
         workload_name: str,
         seed: int,
         arguments: dict[str, Any],
         tell: Callable[[str], object],
     ) -> None:
-        self._id, self.seed = full_id(env, ALL_IDS), whole_number("--seed", seed, 0, 2**63 - 1)
-        self.workload_name, self._tell = workload_name, tell
-        self._arguments: dict[str, Any] = {**arguments, "workload": workload}
-        self.settings = self.new_env().get_wrapper_attr("settings")
-        self._parts = _PARTS[self.settings.family]
-        self.in_a_video = self._parts.in_a_video(self.settings)
-        for note in left_out_notes(self.settings.workload, self.settings.boxes):
+        self._id, self.seed = full_id(env), whole_number("--seed", seed, 0, 2**63 - 1)
+        self._family, self.workload_name, self._tell = family_of(env), workload_name, tell
+        self._arguments: dict[str, Any] = {**for_env(env, arguments), "workload": workload}
+        self.settings: Settings = self.new_env().get_wrapper_attr("settings")
+        self._playback: Playback = load(self._family.playback) or Playback()
+        self.in_a_video = self._playback.in_a_video(self.settings)
+        for note in self.settings.notes():
             tell(note)
 
     def end_after(self, requests: int) -> None:
@@ -71,7 +68,7 @@ class Lineup:
         return min(max(1, requests / self.in_a_video), FASTEST)
 
     def race(self, players: Sequence[PolicyPlayer]) -> Race:
-        return self._parts.race(players)
+        return self._playback.race(players)
 
     def new_env(self) -> gym.Env[Any, Any]:
         # A policy's action reaches the env as it is, so that a bad one gets the env's own message.
@@ -84,16 +81,21 @@ class Lineup:
                 f"{len(policies)} policies do not fit in one picture: give at most "
                 f"{_MOST_POLICIES}, or compare them with whenv bench"
             )
-        default = self._parts.policy
-        return [self._player(name, spec) for name, spec in policies or [(default, default)]]
+        default = self._family.reference
+        return [
+            self._player(name, spec) for name, spec in policies or [(default, BuiltIn(default))]
+        ]
+
+    def person(self) -> Person:
+        return self._playback.person(self.settings, self.new_env(), self.seed)
 
     def _player(self, name: str, spec: Any) -> PolicyPlayer:
         env = self.new_env()
         env.action_space.seed(self.seed)
-        factory = find_factory(spec, self.settings.family)
+        factory = find_factory(spec, self._family)
         for note in notes_of(factory):
             self._tell(note)
-        return self._parts.player(env, name, build_policy(factory, env, self.seed), self.seed)
+        return self._playback.player(env, name, build_policy(factory, env, self.seed), self.seed)
 
 
 def checked_speed(speed: float) -> float:

@@ -7,11 +7,10 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from whenv.chains.render.motion import announce, step_clips
-from whenv.chains.render.snapshot import Snapshot
-from whenv.chains.simulation import Simulation
+from whenv.core.simulation import Simulation
 from whenv.render.reel import Reel
-from whenv.render.scene import Label, still
+from whenv.render.renderer import renderer_of
+from whenv.render.scene import Label, Snapshot
 
 
 class Player(ABC):
@@ -20,13 +19,14 @@ class Player(ABC):
     def __init__(self, env: gym.Env[Any, Any], label: Label, seed: int) -> None:
         self.env, self.label = env, label
         self.simulation: Simulation = env.get_wrapper_attr("simulation")
+        self._renderer = renderer_of(self.simulation.settings)
         self.observation, _ = env.reset(seed=seed)
         self.cut()
 
     def cut(self) -> None:
         """Show the env as it is now, with no motion."""
-        self.now: Any = Snapshot.of(self.simulation)
-        self.reel: Reel[Any] = Reel(still(self.now))
+        self.now: Snapshot = self._renderer.snapshot(self.simulation, 0)
+        self.reel: Reel[Any] = Reel(self._renderer.still(self.now))
 
     @abstractmethod
     def choose(self) -> Any:
@@ -41,13 +41,16 @@ class Player(ABC):
 
     def take(self, action: Any) -> None:
         self.observation = self.env.step(action)[0]
-        before, self.now = self.now, Snapshot.of(self.simulation)
-        self.reel.add(step_clips(before, self.now, self.simulation, 0))
+        before, self.now = self.now, self._renderer.snapshot(self.simulation, 0)
+        self.reel.add(self._renderer.step_clips(before, self.now, self.simulation, 0))
         if self.now.ended:
-            self.reel.add([announce(self.now)])
+            self.announce()
+
+    def announce(self) -> None:
+        self.reel.add(self._renderer.announce(self.now))
 
     def has_served(self, requests: int) -> bool:
-        return bool(self.now.ended or self.now.served >= requests)
+        return self.now.ended or self.now.served >= requests
 
 
 class PolicyPlayer(Player):
@@ -74,6 +77,28 @@ class PolicyPlayer(Player):
         self.cut()
 
 
+class Person(Player):
+    """A player whose clicks on cells become actions."""
+
+    hint: str
+    """How to play, in one line."""
+
+    def __init__(self, env: gym.Env[Any, Any], seed: int) -> None:
+        super().__init__(env, Label("you"), seed)
+
+    @abstractmethod
+    def click(self, cell: int) -> None:
+        """A click on any cell, or off the floor as NONE. One that means nothing costs nothing."""
+
+    @abstractmethod
+    def press_enter(self) -> None:
+        """Also the right mouse button."""
+
+    @abstractmethod
+    def scene(self, pointer: int) -> Any:
+        """The scene on this person's turn, with the mouse over the cell `pointer`."""
+
+
 class Race:
     """All players start on a request together, and the next comes when all have served it.
 
@@ -97,7 +122,7 @@ class Race:
     @property
     def served(self) -> int:
         """By every player."""
-        return int(min(player.now.served for player in self.players))
+        return min(player.now.served for player in self.players)
 
     @property
     def moving(self) -> bool:
@@ -146,4 +171,4 @@ class Race:
         self.round += 1
         for player in self.players:
             if not player.now.ended:
-                player.reel.add([announce(player.now)])
+                player.announce()

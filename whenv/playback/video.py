@@ -4,23 +4,23 @@ import base64
 import os
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Unpack
 
-from whenv.benchmark.cases import env_arguments_in
+from whenv.benchmark.cases import default_workload
 from whenv.benchmark.labels import Policies, labelled, name_of, named
 from whenv.core.errors import WhenvError, checked_path, whole_number
 from whenv.core.files import write_atomically
 from whenv.core.limits import MAX_REQUESTS
 from whenv.core.progress import progress
-from whenv.core.types import Cell
-from whenv.floors.floor import Floor
+from whenv.core.registry import family_of
+from whenv.envs.arguments import EnvArguments, chosen
 from whenv.playback.lineup import Lineup, check_skip, checked_speed, skip_ahead
 from whenv.playback.race import PolicyPlayer
 from whenv.render.scene import Look
-from whenv.workloads import Replay
-from whenv.workloads.specs import WorkloadSpec, as_workload
+from whenv.workloads.specs import WorkloadSpec
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Video:
 
 def watch(
     env: str = "AtticSwap",
-    workload: WorkloadSpec = "zipf",
+    workload: WorkloadSpec | None = None,
     policies: Policies | None = None,
     *,
     requests: int | None = None,
@@ -70,39 +70,21 @@ def watch(
     skip: int = 0,
     speed: float | None = None,
     overlay: bool = False,
-    size: tuple[int, int] | None = None,
-    access: Iterable[Cell] | None = None,
-    floor: Floor | str | os.PathLike[str] | None = None,
-    boxes: int | None = None,
-    lookahead: int = 0,
-    robots: int | None = None,
-    window: int | None = None,
-    turn: int | None = None,
-    lift: int | None = None,
-    pick: int | None = None,
+    **arguments: Unpack[EnvArguments],
 ) -> Video:
     """Record policies side by side, on the same requests. It needs no display.
 
     Args:
         env: An id or a short name.
-        workload: What an env's `workload` takes.
+        workload: What an env's `workload` takes; by default the env's own.
         policies: What `make_policy` takes, a list of up to 12, or a dict of them by name. By
-            default `block-lru`, or `nearest` on a fleet.
+            default the env's reference, such as `block-lru`.
         requests: The length of the episode; by default 30 after those skipped, or 5 a robot.
         seed: Fixes the placement, the requests and random policies.
         skip: How many requests to play unseen first. They count in the cost.
         speed: The pace of the motion. By default 1, but a long video is sped up.
-        overlay: Whether to draw Block-LRU's containers or, on a fleet, where robots were blocked.
-        size: The floor's width and height. By default the env's, or enough for a log's items.
-        access: The cells of the access points.
-        floor: A `Floor`, a text map or its path, in place of `size` and `access`.
-        boxes: How many boxes there are. By default 90% of the slots, or a log's items.
-        lookahead: How many later requests policies see. Not for a fleet.
-        robots: A fleet's robots; by default 8.
-        window: How many of a fleet's requests can be open; by default 4 a robot, and 32 at least.
-        turn: The ticks that a robot takes to turn; by default 1.
-        lift: The ticks to lift a box or put it down; by default 3.
-        pick: The ticks to serve a request; by default 5.
+        overlay: Whether to draw the env's overlay, such as Block-LRU's containers.
+        **arguments: The env's: see `EnvArguments`.
 
     Returns:
         The video. It has `save(path)`, and each policy's cost per request in `costs`.
@@ -114,12 +96,13 @@ def watch(
     """
     look = Look(1 if speed is None else checked_speed(speed), overlay)
     skip = whole_number("skip", skip, 0, MAX_REQUESTS)
-    arguments = env_arguments_in(locals() | {"lookahead": lookahead or None})
+    options = chosen({**arguments, "requests": requests})
     given = [] if policies is None else labelled("policies", policies)
     specs = named((name or name_of(spec), spec) for name, spec in given)
-    demand = as_workload(workload)
-    title = demand.log.name if isinstance(demand, Replay) else name_of(workload)
-    lineup = Lineup(env, demand, title, seed, arguments, lambda note: print(note, file=sys.stderr))
+    spec = default_workload(env) if workload is None else workload
+    demand, log, *_ = family_of(env).settings.read_workload(spec)
+    title = log or name_of(spec)
+    lineup = Lineup(env, demand, title, seed, options, lambda note: print(note, file=sys.stderr))
     if requests is None:
         lineup.end_after(skip + lineup.in_a_video)
     players = lineup.players(list(specs.items()))

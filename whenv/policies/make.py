@@ -1,22 +1,24 @@
-"""`make_policy`: from any spec to something whose `predict` plays this env."""
+"""`make_policy`: from any spec to something whose `predict` plays this env.
+
+The spec gives a factory. The factory is called with an env in the view that it asks for: the real
+one, or a private replica that is kept in the real one's state. The kind's `Builder` then wraps the
+result, so that it takes the real env's observations and returns its actions.
+"""
 
 import dataclasses
 import os
 import warnings
+from functools import partial
 from typing import Any
 
-import numpy as np
-
-from whenv.chains.policies.adapters import ADAPTERS
-from whenv.chains.settings import Settings
-from whenv.core.errors import WhenvError, checked_seed
-from whenv.fleet.policies.driving import Driving
-from whenv.policies.lens import Lens, Replica, settings_for
-from whenv.policies.predicting import Drafting, Predicting, Translating
+from whenv.core.errors import WhenvError, checked_seed, unknown_name
+from whenv.core.registry import IDS, family_of, load
+from whenv.core.settings import Settings
+from whenv.envs.arguments import all_view_names
+from whenv.policies.builder import Builder
 from whenv.policies.protocols import Factory, Planner, Policy
-from whenv.policies.specs import FLEET_BUILT_IN, Ready, as_model, find_factory
-from whenv.policies.unwrap import lanes_of, settings_of
-from whenv.simulation.families import CHAINS, FLEET_FAMILIES
+from whenv.policies.specs import as_model, find_factory
+from whenv.policies.unwrap import settings_of
 
 Spec = str | os.PathLike[str] | Factory | Policy | Planner
 
@@ -41,7 +43,7 @@ def make_policy(spec: Spec, env: Any, seed: int | None = None) -> Policy:
         >>> env = gym.make("whenv/AtticSwap-v0", view="shortlist")
         >>> action, _ = make_policy("frequency", env).predict(env.reset(seed=0)[0])
     """
-    factory = find_factory(spec, settings_of(env).family)
+    factory = find_factory(spec, family_of(settings_of(env).env_id))
     policy = build_policy(factory, env, seed)
     for note in notes_of(factory):
         warnings.warn(note, stacklevel=2)
@@ -55,59 +57,46 @@ def notes_of(factory: Factory) -> list[str]:
 
 def build_policy(factory: Factory, env: Any, seed: int | None) -> Policy:
     settings, seed = settings_of(env), None if seed is None else checked_seed(seed)
-    wanted = settings_for(factory, settings) or dataclasses.replace(settings, view="state")
-    builder = _Builder(factory, env, wanted, seed)
-    first = builder.build()
-    if (model := as_model(first)) and model.needs_whenv:
-        return make_policy(model, env, seed)
-    own = settings_for(first.whenv_policy if isinstance(first, Driving) else first, settings)
-    if own and (own.view, own.family) != (wanted.view, wanted.family):
-        # Only the object says what it reads, and its factory was shown another view.
-        builder = _Builder(factory, env, own, seed)
-        first = builder.build()
-    return builder.adapt(first)
+    new_builder: type[Builder] = load(family_of(settings.env_id).builder) or Builder
+    wanted = _wanted_by(factory, settings) or dataclasses.replace(settings, view="state")
+    builder = new_builder(factory, env, wanted, seed)
+    built = builder.build()
+
+    # A plain function cannot say what its policy reads, and so was given the state view. Where the
+    # policy asks for another, it may have kept that env or its spaces, and has to be made for it.
+    if (model := as_model(built)) and model.needs_whenv:
+        for note in notes_of(model):
+            warnings.warn(note, stacklevel=2)
+        factory = built = model
+    own = _wanted_by(built, settings) or wanted
+    if built is factory is model or (own.view, own.name) != (wanted.view, wanted.name):
+        builder = new_builder(factory, env, own, seed)
+        built = builder.build()
+    return builder.adapt(built)
 
 
-class _Builder:
-    """Calls a factory with an env of the `wanted` settings, and adapts what it returns."""
-
-    def __init__(self, factory: Factory, env: Any, wanted: Settings, seed: int | None) -> None:
-        self._factory, self._wanted, self._seed = factory, wanted, seed
-        self._seeds = np.random.default_rng(seed)
-        settings = settings_of(env)
-        self._drafts = wanted.family is not settings.family
-        self._is_fleet = settings.family in FLEET_FAMILIES
-        if self._drafts:
-            self._lens = Lens(env, dataclasses.replace(settings, view="state"), seed)
-        else:
-            self._lens = Lens(env, wanted, seed, copy=hasattr(factory, "whenv_settings"))
-
-    def build(self, lane: int = 0) -> Any:
-        lanes = lanes_of(self._lens.env) if self._is_fleet else None
-        replica = Replica(self._wanted, lanes, self._seed) if self._drafts else None
-        env, factory = self._lens.policy_env if replica is None else replica.env, self._factory
-        built = factory(env, lane) if isinstance(factory, Ready) else factory(env)
-        if not hasattr(built, "predict") and not hasattr(built, "plan"):
-            raise WhenvError(
-                f"the policy's factory returned {built!r}, which has neither predict(obs) nor "
-                "plan(obs): give it one of them"
-            )
-        if self._is_fleet and not hasattr(built, "predict"):
-            raise WhenvError(
-                f"{type(built).__name__} only plans chains, and a fleet has none: give it "
-                f"predict(obs), or choose from {', '.join(FLEET_BUILT_IN)}"
-            )
-        if self._seed is not None and hasattr(built, "set_random_seed"):
-            built.set_random_seed(int(self._seeds.integers(2**31)))
-        if replica is None:
-            return built
-        return Driving(built, self._lens, replica) if self._is_fleet else Drafting(built, replica)
-
-    def adapt(self, first: Any) -> Policy:
-        family = self._lens.settings.family
-        if isinstance(first, Driving):
-            return first
-        plans = hasattr(first, "plan") and not self._is_fleet
-        if plans and (family is not CHAINS or not hasattr(first, "predict")):
-            return ADAPTERS[family](self._lens, first, self.build)
-        return Predicting(first) if self._lens.direct else Translating(first, self._lens)
+def _wanted_by(reader: Any, settings: Settings) -> Settings | None:
+    """The settings of the env that a policy or a factory asks for; None if it does not say."""
+    if hasattr(reader, "whenv_settings"):  # A model works them out from its spaces.
+        fitted: Settings = reader.whenv_settings(settings)
+        return fitted
+    if not hasattr(reader, "whenv_view") and not hasattr(reader, "whenv_env"):
+        return _wanted_by(reader.func, settings) if isinstance(reader, partial) else None
+    family = family_of(settings.env_id)
+    view, made_for = getattr(reader, "whenv_view", "state"), getattr(reader, "whenv_env", None)
+    # A kind that extends another, by subclassing its family, takes that one's policies too.
+    if (env_id := f"whenv/{made_for}-v0") in IDS and not isinstance(
+        family, type(family_of(env_id))
+    ):
+        raise WhenvError(
+            f"this policy is for {family_of(env_id).name}, not for {settings.name}: use {env_id}"
+        )
+    for each in settings.playable(made_for):
+        if view in list(family.views(each)):
+            return dataclasses.replace(each, view=view)
+    if view not in (known := all_view_names()):
+        raise unknown_name("whenv_view", view, known)
+    raise WhenvError(
+        f"this policy reads the {view!r} view, which {settings.name} does not have: "
+        "use an id that has it, or another policy"
+    )

@@ -1,16 +1,12 @@
-"""Playing a policy that has `predict`: as it is, in another view, or through its chains."""
+"""Playing a policy that has `predict`: as it is, or in another view."""
 
 import inspect
 from typing import Any
 
-import numpy as np
-
-from whenv.chains.views.rows import to_rows
 from whenv.core.errors import WhenvError
-from whenv.core.types import Array, Observation
-from whenv.fleet.policies.dispatching import to_fleet_rows
+from whenv.core.registry import family_of
+from whenv.core.types import Array
 from whenv.policies.lens import Lens, Replica
-from whenv.simulation.families import DISPATCH
 
 
 class Predicting:
@@ -35,11 +31,12 @@ class Predicting:
         episode_start: Array | None = None,
         deterministic: bool = False,
     ) -> tuple[Any, Any]:
-        return self._ask(observation, state, episode_start, deterministic)
+        return self.ask(observation, state, episode_start, deterministic)
 
-    def _ask(
+    def ask(
         self, observation: Any, state: Any, start: Any, greedy: bool, on: Replica | None = None
     ) -> tuple[Any, Any]:
+        """Call the policy with the arguments that it takes. `on` is the env that has its masks."""
         given = {"state": state, "episode_start": start, "deterministic": greedy}
         options = {name: given[name] for name in self._takes}
         if on is not None and getattr(self._policy, "whenv_masked", False):
@@ -61,6 +58,7 @@ class Translating(Predicting):
     def __init__(self, policy: Any, lens: Lens) -> None:
         super().__init__(policy)
         self._lens, self.whenv_view = lens, lens.settings.view
+        self._view: Any = family_of(lens.settings.env_id).views(lens.settings)[self.whenv_view]
 
     def predict(
         self,
@@ -74,37 +72,10 @@ class Translating(Predicting):
         shown = lens.show(observation, seen, getattr(self._policy, "offline", False))
         replica = lens.replica
         assert replica is not None
-        action, state = self._ask(shown, state, episode_start, deterministic, replica)
+        action, state = self.ask(shown, state, episode_start, deterministic, replica)
         if lens.wanted.view == lens.settings.view or (rows is None is replica.env.view.rows):
             return action, state
         actions, simulation = replica.decode(action), replica.env.simulation
         if rows is not None:
-            find: Any = to_fleet_rows if lens.settings.family is DISPATCH else to_rows
-            find(simulation.tables, simulation.state, rows, actions)
+            self._view.choose_rows(simulation, rows, actions)
         return int(actions[0]) if replica.lanes is None else actions, state
-
-
-class Drafting:
-    """A planner made of a policy of chains, which drafts each on a single env of its own."""
-
-    def __init__(self, policy: Any, replica: Replica) -> None:
-        self._policy, self._replica = policy, replica
-        self._links = Predicting(policy) if hasattr(policy, "predict") else None
-        self._state, self._starts = None, True
-
-    def reset(self) -> None:
-        self._state, self._starts = None, True
-        if self._links is None and hasattr(self._policy, "reset"):
-            self._policy.reset()
-
-    def plan(self, observation: Observation) -> Any:
-        replica, simulation = self._replica, self._replica.env.simulation
-        shown = replica.load(observation)
-        if self._links is None:
-            return self._policy.plan(shown)
-        while True:
-            start, self._starts = np.array([self._starts]), False
-            action, self._state = self._links._ask(shown, self._state, start, True, replica)
-            if simulation.step(0, replica.decode(action)[0])[2]:
-                return simulation.last_chain(0)
-            shown = replica.observe()

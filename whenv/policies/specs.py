@@ -10,33 +10,12 @@ from pathlib import Path
 from typing import Any, cast
 
 from whenv.core.errors import MissingFileError, WhenvError, checked_path, is_bare_name, unknown_name
+from whenv.core.family import Family
+from whenv.core.registry import families
 from whenv.policies.protocols import Factory
-from whenv.simulation.families import CHAINS, FLEET_FAMILIES, Family
-
-BUILT_IN = {
-    "block-lru": "whenv_baselines.chains.block_lru:block_lru",
-    "block-lru-a": "whenv_baselines.chains.block_lru:BlockLruA",
-    "block-lru-w": "whenv_baselines.chains.block_lru:BlockLruW",
-    "random": "whenv_baselines.chains.simple:Random",
-    "direct": "whenv_baselines.chains.simple:Direct",
-    "nearest": "whenv_baselines.chains.simple:Nearest",
-    "recency": "whenv_baselines.chains.ranked:Recency",
-    "frequency": "whenv_baselines.chains.ranked:Frequency",
-    "clairvoyant": "whenv_baselines.chains.clairvoyant:Clairvoyant",
-    "agent": "whenv_agents.evolution.agent:EvolvedAgent",
-    "ppo": "whenv_agents.ppo.agent:PpoAgent",
-}
-"""The factories are named, not imported: their packages import this one."""
-
-FLEET_BUILT_IN = {
-    name: f"whenv_baselines.fleet.dispatchers:{name.title()}"
-    for name in ("random", "home", "nearest", "frequency", "clairvoyant")
-} | {"ppo": "whenv_agents.ppo.agent:FleetPpoAgent"}
-"""What the names mean on the fleet's ids."""
 
 STATISTICS = "vecnormalize.pkl"
 
-_AFTER_PATHS = {"ppo", "home"}  # Programs that are older than these names may use them for paths.
 _FROM_PATH, _FROM_MODEL = "whenv_agents.loading:factory_for", "whenv_agents.sb3.models:in_memory"
 
 
@@ -64,16 +43,17 @@ class Ready:
         return planner
 
 
-def find_factory(spec: Any, family: Family = CHAINS) -> Factory:
+def find_factory(spec: Any, family: Family) -> Factory:
     """The factory that a spec stands for, on an env of that family. It builds nothing."""
-    names = FLEET_BUILT_IN if family in FLEET_FAMILIES else BUILT_IN
+    names = family.policies
     if not isinstance(spec, str | os.PathLike):
         return _factory_of(spec)
     if is_built_in(spec):
         if spec not in names:
-            knows = "only plays a fleet" if names is BUILT_IN else "only knows chains"
-            raise WhenvError(f"the policy {spec!r} {knows}: choose from {', '.join(names)}")
-        return _factory_of(_load(names[str(spec)]))
+            only = next(each.only for each in families() if spec in each.policies)
+            raise WhenvError(f"the policy {spec!r} {only}: choose from {', '.join(names)}")
+        factory = names[str(spec)]
+        return _factory_of(_load(factory) if isinstance(factory, str) else factory)
     if re.search(r"\.py(:[\w.]+)?$", str(spec)):
         raise WhenvError(
             f"the policy {str(spec)!r} names a file, not a module: give module:factory, such as "
@@ -89,9 +69,12 @@ def find_factory(spec: Any, family: Family = CHAINS) -> Factory:
 
 
 def is_built_in(spec: Any) -> bool:
-    if not isinstance(spec, str) or spec not in BUILT_IN | FLEET_BUILT_IN:
+    """A program that is older than a name may use it for a path, which then comes first."""
+    if not isinstance(spec, str) or not any(spec in each.policies for each in families()):
         return False
-    return isinstance(spec, BuiltIn) or spec not in _AFTER_PATHS or not os.path.lexists(spec)
+    if isinstance(spec, BuiltIn) or not os.path.lexists(spec):
+        return True
+    return any(spec in each.reserved for each in families())
 
 
 def agent_path(spec: Any) -> Path | None:

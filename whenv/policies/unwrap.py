@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from whenv.chains.settings import Settings
 from whenv.core.errors import WhenvError
+from whenv.core.settings import Settings
 from whenv.core.types import Array, Observation
 from whenv.envs.single import SingleEnv
 from whenv.envs.vector import NativeVectorEnv

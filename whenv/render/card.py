@@ -2,11 +2,9 @@
 
 import pygame
 
-from whenv.chains.settings import Settings
 from whenv.render import theme
-from whenv.render.animations import AnyScene
-from whenv.render.scene import Label
-from whenv.render.styles import STYLES
+from whenv.render.scene import Label, Scene
+from whenv.render.style import Style
 from whenv.render.text import put, text
 
 # In units, which are pixels at the natural size.
@@ -16,19 +14,19 @@ NARROWEST = 340
 
 
 class Card:
-    def __init__(self, settings: Settings, rect: pygame.Rect, unit: float) -> None:
-        self._rect, self._unit, self._style = rect, unit, STYLES[settings.family]
+    def __init__(self, style: Style, rect: pygame.Rect, unit: float) -> None:
+        self._rect, self._unit, self._style = rect, unit, style
         self._inner = rect.inflate(-2 * round(_PAD * unit), 0)
         room = self._inner.move(0, round(_HEAD * unit))
         room.height = max(1, room.height - round(AROUND_BOARD[1] * unit))
-        self.board = self._style.board(settings.floor, settings.boxes, room)
+        self.board = style.board(room)
 
     def draw_ground(self, canvas: pygame.Surface) -> None:
         pygame.draw.rect(canvas, theme.CARD, self._rect, border_radius=round(10 * self._unit))
         self.board.draw_ground(canvas)
 
     def draw_words(
-        self, canvas: pygame.Surface, scene: AnyScene, label: Label, rivals: list[float]
+        self, canvas: pygame.Surface, scene: Scene, label: Label, rivals: list[float]
     ) -> None:
         """`rivals` holds the cost per request on every card that this one is compared with."""
         inner, unit = self._inner, self._unit
@@ -37,7 +35,7 @@ class Card:
         caption = text(scene.caption, 14 * unit, theme.TEXT, room=inner.width)
         put(canvas, caption, center=(inner.centerx, inner.bottom - round(19 * unit)))
 
-    def _draw_name(self, canvas: pygame.Surface, scene: AnyScene, label: Label, y: int) -> None:
+    def _draw_name(self, canvas: pygame.Surface, scene: Scene, label: Label, y: int) -> None:
         inner, unit, now = self._inner, self._unit, scene.snapshot
         count = text(f"{now.served:,} of {now.total:,} served", 13 * unit, theme.MUTED)
         room = put(canvas, count, midright=(inner.right, y + unit)).left - inner.left - 12 * unit
@@ -51,9 +49,7 @@ class Card:
             pygame.draw.rect(canvas, theme.WARNING, shape, border_radius=round(5 * unit))
             canvas.blit(badge, pill)
 
-    def _draw_cost(
-        self, canvas: pygame.Surface, scene: AnyScene, rivals: list[float], y: int
-    ) -> None:
+    def _draw_cost(self, canvas: pygame.Surface, scene: Scene, rivals: list[float], y: int) -> None:
         inner, unit, cost = self._inner, self._unit, scene.snapshot.cost_per_request
         leads = cost is not None and bool(rivals) and min(rivals) == cost < max(rivals)
         colour = theme.ACCESS if leads else theme.TEXT

@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 import pygame
 
-from whenv.chains.settings import Settings
-from whenv.floors.floor import Floor
 from whenv.render import card, legend
 from whenv.render.board import cell_size
-from whenv.render.styles import STYLES
+from whenv.render.style import Style
 
 Size = tuple[int, int]
 
@@ -31,33 +29,33 @@ class Layout(NamedTuple):
     legend: list[pygame.Surface]  # its rows
 
 
-def natural_size(settings: Settings, cards: int, hint_rows: int) -> Size:
+def natural_size(style: Style, cards: int, hint_rows: int) -> Size:
     """The size at which the picture reads best. Video codecs want multiples of 16."""
-    floor = settings.floor
-    roomy = min(cell_size(floor, _LARGEST_BOARD), _CELL[0])
-    cell = min(max(cell_size(floor, _BOARD), roomy), _CELL[1])
+    shape = style.shape
+    roomy = min(cell_size(shape, _LARGEST_BOARD), _CELL[0])
+    cell = min(max(cell_size(shape, _BOARD), roomy), _CELL[1])
     columns = cards if cards <= 3 else math.ceil(cards / math.ceil(cards / 4 + 0.01))
-    board = floor.width * cell, max(floor.height * cell, _LOWEST_BOARD + _LEGEND)
+    board = shape[0] * cell, max(shape[1] * cell, _LOWEST_BOARD + _LEGEND)
     width, height = _extent(board, cards, columns, hint_rows)
     width = 16 * math.ceil(width / 16)
-    height += legend.ROW * len(_legend(settings, width, 1))
+    height += legend.ROW * len(_legend(style, width, 1))
     return width, 16 * math.ceil(height / 16)
 
 
-def arrange(settings: Settings, cards: int, hint_rows: int, size: Size) -> Layout:
+def arrange(style: Style, cards: int, hint_rows: int, size: Size) -> Layout:
     """The layout whose boards are largest, of those whose text need shrink least."""
-    natural = natural_size(settings, cards, hint_rows)
+    natural = natural_size(style, cards, hint_rows)
     growth = max(_SMALL_TYPE, min(size[0] / natural[0], size[1] / natural[1]))
     units = {}
     for columns in range(1, cards + 1):
         width, height = _extent((0, _LOWEST_BOARD), cards, columns, hint_rows)
         units[columns] = min(growth, size[0] / width, size[1] / (height + _LEGEND))
     unit = max(units.values())
-    rows = _legend(settings, size[0], unit)
+    rows = _legend(style, size[0], unit)
     foot = (legend.ROW * len(rows) + HINT_ROW * hint_rows + MARGIN) * unit
     area = pygame.Rect(0, HEADING * unit, size[0], size[1] - HEADING * unit - foot)
     grids = [_grid(area, cards, columns, unit) for columns in units if units[columns] == unit]
-    best = max(grids, key=lambda grid: _board_scale(settings.floor, grid[0], unit))
+    best = max(grids, key=lambda grid: _board_scale(style.shape, grid[0], unit))
     return Layout(size, unit, best, rows)
 
 
@@ -70,11 +68,9 @@ def _extent(board: tuple[float, float], cards: int, columns: int, hint_rows: int
     return math.ceil(width), math.ceil(HEADING + height + HINT_ROW * hint_rows + MARGIN)
 
 
-def _legend(settings: Settings, width: int, unit: float) -> list[pygame.Surface]:
+def _legend(style: Style, width: int, unit: float) -> list[pygame.Surface]:
     room = round(width - 2 * MARGIN * unit)
-    return legend.legend_rows(
-        settings.floor, STYLES[settings.family].entries, room, max(unit, 0.25)
-    )
+    return legend.legend_rows(style.legend(max(unit, 0.25)), room, max(unit, 0.25))
 
 
 def _grid(area: pygame.Rect, cards: int, columns: int, unit: float) -> list[pygame.Rect]:
@@ -87,8 +83,8 @@ def _grid(area: pygame.Rect, cards: int, columns: int, unit: float) -> list[pyga
     ]
 
 
-def _board_scale(floor: Floor, rect: pygame.Rect, unit: float) -> float:
+def _board_scale(shape: Size, rect: pygame.Rect, unit: float) -> float:
     width, height = (
         side - unit * taken for side, taken in zip(rect.size, card.AROUND_BOARD, strict=True)
     )
-    return min(width / floor.width, height / floor.height)
+    return min(width / shape[0], height / shape[1])

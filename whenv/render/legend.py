@@ -1,71 +1,50 @@
 """The key to the picture."""
 
-from collections.abc import Callable
-
-import numpy as np
 import pygame
 
 from whenv.core.cells import CORRIDOR, EMPTY, WALL
 from whenv.core.types import Array
-from whenv.floors.floor import Floor
 from whenv.render import sprites, theme
-from whenv.render.arrows import arrow_along
 from whenv.render.text import put, text
 
 # In units, which are pixels at the natural size.
 ROW = 26
-_ICON, _TYPE, _GAP = 18, 13, 18
+ICON, _TYPE, _GAP = 18, 13, 18
 
 Entries = list[tuple[pygame.Surface, str]]
 """Icons, and what they stand for."""
 
 
-def move_entries(side: int, unit: float) -> Entries:
-    return [
-        (sprites.ring(side, 2 * unit), "requested box"),
-        (sprites.frame(side, theme.ACCESS, 2 * unit), "access point"),
-    ]
+def ground_entries(ground: Array, side: int) -> Entries:
+    """For each sort of ground that the floor has."""
+    names = {EMPTY: "empty slot", CORRIDOR: "corridor", WALL: "wall"}
+    return [(sprites.ground(code, side), name) for code, name in names.items() if code in ground]
 
 
-def chain_entries(side: int, unit: float) -> Entries:
-    return [*move_entries(side, unit), (_arrow(side, unit), "box making way")]
+def labelled(entries: Entries, unit: float) -> list[pygame.Surface]:
+    """Each icon with its words beside it."""
+    return [_in_a_row([icon, _words(name, unit)], 6 * unit) for icon, name in entries]
 
 
-def legend_rows(
-    floor: Floor, own: Callable[[int, float], Entries], width: int, unit: float
-) -> list[pygame.Surface]:
-    """A family's `own` entries and the floor's, in as many rows of at most `width` as they take."""
-    side = round(_ICON * unit)
-    entries = own(side, unit)
-    for kind, name in ((EMPTY, "empty slot"), (CORRIDOR, "corridor"), (WALL, "wall")):
-        if (floor.ground == kind).any():
-            entries.append((sprites.ground(kind, side), name))
-    pictures = [_in_a_row([icon, _words(name, unit)], 6 * unit) for icon, name in entries]
-    pictures.append(colour_scale("last requested: just now", theme.RECENCY, "long ago", unit))
-
+def legend_rows(pictures: list[pygame.Surface], width: int, unit: float) -> list[pygame.Surface]:
+    """The pictures, in as many rows of at most `width` pixels as they take."""
     rows: list[list[pygame.Surface]] = [[]]
     for picture in pictures:
         if rows[-1] and sum(each.width + _GAP * unit for each in rows[-1]) + picture.width > width:
             rows.append([])
         rows[-1].append(picture)
-    return [_in_a_row(row, _GAP * unit) for row in rows]
+    return [_in_a_row(row, _GAP * unit) for row in rows if row]
 
 
 def colour_scale(low: str, colours: Array, high: str, unit: float) -> pygame.Surface:
     """A bar of colours, between the words for its two ends."""
-    side, bar = round(_ICON * unit), pygame.surfarray.make_surface(colours[:, None])
+    side, bar = round(ICON * unit), pygame.surfarray.make_surface(colours[:, None])
     bar = pygame.transform.scale(bar, (side * 16 // 3, side * 3 // 4))
     return _in_a_row([_words(low, unit), bar, _words(high, unit)], 6 * unit)
 
 
 def _words(words: str, unit: float) -> pygame.Surface:
     return text(words, _TYPE * unit, theme.MUTED)
-
-
-def _arrow(side: int, unit: float) -> pygame.Surface:
-    icon = _blank(1.4 * side, side)
-    arrow_along(np.array([1, icon.width - 2]) + side // 2 * 1j, 3 * unit).draw(icon, theme.LINK)
-    return icon
 
 
 def _in_a_row(pictures: list[pygame.Surface], gap: float) -> pygame.Surface:

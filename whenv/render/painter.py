@@ -5,14 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pygame
 
-from whenv.chains.settings import Settings
+from whenv.core.settings import Settings
 from whenv.core.types import Array
 from whenv.render import layout, legend, theme
-from whenv.render.animations import AnyScene
 from whenv.render.card import Card
 from whenv.render.layout import Size
-from whenv.render.scene import Label
-from whenv.render.styles import STYLES
+from whenv.render.renderer import renderer_of
+from whenv.render.scene import Label, Scene
 from whenv.render.text import put, text
 
 
@@ -22,22 +21,15 @@ class Painter:
     def __init__(
         self, settings: Settings, cards: int = 1, workload: str = "", hints: Sequence[str] = ()
     ) -> None:
-        self._settings, self._count, self._hints = settings, cards, hints
-        floor, self._style = settings.floor, STYLES[settings.family]
-        self.name = settings.name
-        facts = [
-            f"{floor.width}×{floor.height}",
-            f"{settings.boxes:,} box{'es' * (settings.boxes > 1)}",
-            *self._style.facts(settings),
-            workload,
-        ]
-        self._facts = " · ".join(filter(None, facts))
-        self.resize(layout.natural_size(settings, cards, len(hints)))
+        self.name, self._style = settings.name, renderer_of(settings).style(settings)
+        self._count, self._hints = cards, hints
+        self._facts = " · ".join(filter(None, [*self._style.facts, workload]))
+        self.resize(layout.natural_size(self._style, cards, len(hints)))
 
     def resize(self, size: Size) -> None:
-        settings, self.size = self._settings, size
-        self._layout = plan = layout.arrange(settings, self._count, len(self._hints), size)
-        self.cards = [Card(settings, rect, plan.unit) for rect in plan.cards]
+        style, self.size = self._style, size
+        self._layout = plan = layout.arrange(style, self._count, len(self._hints), size)
+        self.cards = [Card(style, rect, plan.unit) for rect in plan.cards]
         self._canvas, self._backdrop = (pygame.Surface(size, depth=32) for _ in range(2))
         self._backdrop.fill(theme.BACKGROUND)
         for card in self.cards:
@@ -46,7 +38,7 @@ class Painter:
 
     def paint(
         self,
-        scenes: Sequence[AnyScene],
+        scenes: Sequence[Scene],
         labels: Sequence[Label],
         overlay: bool = False,
         status: str = "",
@@ -66,12 +58,7 @@ class Painter:
         canvas, unit = self._canvas, self._layout.unit
         left, top = round((layout.MARGIN + 4) * unit), round(22 * unit)
         right = self.size[0] - left
-        task = text(
-            self._style.tasks[self._settings.floor.motion],
-            14 * unit,
-            theme.MUTED,
-            room=right - left,
-        )
+        task = text(self._style.task, 14 * unit, theme.MUTED, room=right - left)
         put(canvas, task, midleft=(left, 45 * unit))
         for words, colour in (
             (status, theme.WARNING),

@@ -3,13 +3,10 @@
 Places on the floor are complex numbers here, `x + y * 1j` in cells, as they may lie between cells.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
-from whenv.chains.render.snapshot import Snapshot
-from whenv.core.cells import NONE
-from whenv.core.types import Array
 from whenv.floors.floor import Floor
 
 SLOWEST, FASTEST = 1 / 8, 1024
@@ -32,64 +29,37 @@ class Look:
     """How a user wants to see it. A window's keys change this."""
 
     speed: float = 1.0
-    overlay: bool = False  # Block-LRU's containers, or where robots were blocked
+    overlay: bool = False  # Each kind of env has its own: see `Style.overlay`.
 
 
-class Flight(NamedTuple):
-    """A box on its way."""
+class Snapshot(Protocol):
+    """A copy of what there is to see in one lane. Shared code reads only these figures."""
 
-    box: int
-    place: complex
-    lift: float  # from 0, on the ground, to 1
+    @property
+    def served(self) -> int: ...
 
+    @property
+    def total(self) -> int: ...
 
-@dataclass(frozen=True, eq=False)
-class Scene:
-    snapshot: Snapshot  # for the colours and the figures
-    where: Array  # [box] -> the cell where it stands, unless it is in flight
-    caption: str
-    wanted: int = NONE  # a box
-    access: int = NONE  # the cell where it is wanted
-    chain: Sequence[complex] = ()
-    growth: float = 1.0  # how much of the chain's last arrow is drawn
-    trace: Sequence[complex] = ()  # drawn faintly: a chain that is past, or a link in prospect
-    flights: Sequence[Flight] = ()
-    lit: Array | None = None  # the cells that a person may click
+    @property
+    def ended(self) -> bool: ...
+
+    @property
+    def stalled(self) -> bool: ...
+
+    @property
+    def cost_per_request(self) -> float | None: ...
 
 
-def still(now: Snapshot) -> Scene:
-    """A state by itself: the open request and its draft, or after the end, the last request."""
-    last = places(now.floor, now.last)
-    if now.stalled:
-        return Scene(now, now.where, "Stalled, and charged for the requests that were left")
-    if now.ended:
-        box, access = now.request(now.served - 1)
-        return Scene(now, now.where, f"Done: box {box} was the last request", box, access, last)
-    box, access = now.request(now.served)
-    caption = f"Box {box} is requested"
-    if now.ahead:
-        caption += f", then {', '.join(map(str, now.ahead))}"
-    if now.pending:
-        caption += f" · cost so far {now.pending:,}"
-    chain = places(now.floor, now.draft)
-    return Scene(now, now.where, caption, box, access, chain, trace=last if len(chain) < 3 else ())
+class Scene(Protocol):
+    """An instant between two snapshots, which the kind's board draws."""
+
+    @property
+    def snapshot(self) -> Snapshot: ...
+
+    @property
+    def caption(self) -> str: ...
 
 
 def places(floor: Floor, indices: Iterable[int]) -> list[complex]:
     return [complex(x, y) for x, y in floor.cells(indices)]
-
-
-def arc(floor: Floor, start: complex, end: complex, share: Any) -> Any:
-    """The place at a share of a link, or places at an array of shares.
-
-    The curve bends left, so that a link and its reverse stay apart.
-    """
-    line = end - start
-    control = start + line / 2 + line * 1j * max(0.17, 0.42 / max(abs(line), 1))
-    overhang = 0.4 + 0.025 * max(floor.width, floor.height)  # More would run into the text.
-    control = complex(
-        min(max(control.real, -overhang), floor.width - 1 + overhang),
-        min(max(control.imag, -overhang), floor.height - 1 + overhang),
-    )
-    rest = 1 - share
-    return rest * rest * start + 2 * rest * share * control + share * share * end

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from whenv.chains.simulation import Simulation
-from whenv.render.animations import ANIMATIONS
+from whenv.core.simulation import Simulation
 from whenv.render.reel import Reel
+from whenv.render.renderer import renderer_of
 from whenv.render.scene import Label
 from whenv.render.window import Window
 
@@ -31,8 +31,8 @@ class Tracker:
         window.stepping = False
 
     def _reel(self, lane: int) -> Reel[Any]:
-        simulation, animation = self._simulation, ANIMATIONS[self._simulation.settings.family]
-        before, now = self._seen[lane], animation.snapshot(simulation, lane)
-        self._seen[lane], reel = now, Reel(animation.still(now))
-        reel.add(animation.clips_since(before, now, simulation, lane))
+        simulation, renderer = self._simulation, renderer_of(self._simulation.settings)
+        before, now = self._seen[lane], renderer.snapshot(simulation, lane)
+        self._seen[lane], reel = now, Reel(renderer.still(now))
+        reel.add(renderer.clips_since(before, now, simulation, lane))
         return reel

@@ -4,12 +4,12 @@ import logging
 from collections.abc import Sequence
 from functools import cached_property
 
-from whenv.chains.simulation import Simulation
 from whenv.core.errors import WhenvError
 from whenv.core.limits import MAX_STATE_BYTES
+from whenv.core.simulation import Simulation
 from whenv.core.types import Array
-from whenv.render.animations import ANIMATIONS
 from whenv.render.painter import Painter, as_array
+from whenv.render.renderer import renderer_of
 from whenv.render.scene import Label, Look
 from whenv.render.tracker import Tracker
 from whenv.render.window import NoDisplayError, Window, playback_hint
@@ -34,10 +34,11 @@ class Viewer:
                 f"limit is {MAX_STATE_BYTES // 2**30} GiB: render an env with fewer lanes"
             )
         labels = self._labels(label, simulation.lanes) if numbered else [label] * simulation.lanes
-        snapshot, still, _ = ANIMATIONS[simulation.settings.family]
+        renderer = renderer_of(simulation.settings)
+        scenes = (renderer.still(renderer.snapshot(simulation, at)) for at in range(len(labels)))
         return [
-            as_array(painter.paint([still(snapshot(simulation, lane))], [own], overlay))
-            for lane, own in enumerate(labels)
+            as_array(painter.paint([scene], [own], overlay))
+            for scene, own in zip(scenes, labels, strict=True)
         ]
 
     def show(self, label: Label, look: Look) -> None:
@@ -46,7 +47,7 @@ class Viewer:
         if self._tracker is None and not self._dismissed:
             self._simulation.instance(0)
             settings = self._simulation.settings
-            painter = Painter(settings, lanes, hints=[playback_hint(settings.family)])
+            painter = Painter(settings, lanes, hints=[playback_hint(settings)])
             try:
                 self._tracker = Tracker(Window(painter, look), self._simulation)
             except NoDisplayError as error:

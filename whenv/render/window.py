@@ -7,11 +7,10 @@ from collections.abc import Sequence
 import pygame
 
 from whenv.core.errors import WhenvError
-from whenv.render.animations import AnyScene
+from whenv.core.settings import Settings
 from whenv.render.painter import Painter
-from whenv.render.scene import FASTEST, SLOWEST, Label, Look
-from whenv.render.styles import STYLES
-from whenv.simulation.families import Family
+from whenv.render.renderer import renderer_of
+from whenv.render.scene import FASTEST, SLOWEST, Label, Look, Scene
 
 _FRAMES_PER_SECOND = 60
 _LONGEST_FRAME = 0.1  # Seconds. After a hitch the motion goes on from where it was.
@@ -28,8 +27,8 @@ class NoDisplayError(WhenvError):
     """There is no screen to open a window on."""
 
 
-def playback_hint(family: Family) -> str:
-    step, overlay = STYLES[family].keys
+def playback_hint(settings: Settings) -> str:
+    step, overlay = renderer_of(settings).style(settings).keys
     return f"Space pause   → {step}   + faster   - slower   O {overlay}   Q quit"
 
 
@@ -84,7 +83,7 @@ class Window:
         seconds = min(self._clock.tick(_FRAMES_PER_SECOND) / 1000, _LONGEST_FRAME)
         return 0.0 if self.paused and not self.stepping else seconds * self._look.speed
 
-    def show(self, scenes: Sequence[AnyScene], labels: Sequence[Label]) -> None:
+    def show(self, scenes: Sequence[Scene], labels: Sequence[Label]) -> None:
         screen = pygame.display.get_surface() or self._open()
         if screen.size != self.painter.size:
             self.painter.resize(screen.size)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from whenv.core.errors import printable
-from whenv.reports.tables import Table
+from whenv.reports.measures import Table
 
 _NARROWEST_NAMES, _USUAL_NAMES = 14, 22
 

@@ -7,7 +7,7 @@ import math
 import statistics
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import matplotlib
@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from whenv.core.registry import short_name
-from whenv.reports.rows import REFERENCE, Row, Score, by_case, label, unit
+from whenv.reports.rows import Row, Score, by_case, label, reference_title, unit, yardstick_of
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Markers do the same in print.
 _COLOURS = ("#999999", "#E69F00", "#56B4E9", "#009E73", "#0072B2", "#CC79A7", "#D55E00", "#B8A900")
@@ -68,9 +68,9 @@ def images(draw: Callable[[str], Figure], kind: str) -> list[bytes]:
     return [png.getvalue(), pdf.getvalue()]
 
 
-def scores(shown: list[Score], bound: Score | None, title: str, reference: str) -> Figure:
+def scores(shown: list[Score], bound: Score | None, title: str, env: str) -> Figure:
     """Each policy's score and its 95% interval, best first, beside the bound and the reference."""
-    looks, shown = _looks(shown), sorted(shown, key=lambda each: each["score"])
+    looks, shown = _looks(shown, [env]), sorted(shown, key=lambda each: each["score"])
     figure = _Plot((_PANEL_WIDTH, 0.95 + 0.2 * len(shown)), layout="constrained")
     axes = figure.add_subplot()
     ends = [each["ci95"] or [each["score"]] * 2 for each in shown]
@@ -91,7 +91,7 @@ def scores(shown: list[Score], bound: Score | None, title: str, reference: str) 
         spread = [[max(0, score - low)], [max(0, high - score)]]
         axes.errorbar(score, place, xerr=spread, fmt="none", color="k", capsize=2, lw=0.8, zorder=3)
         axes.annotate(f"{score:.3f}", (high, place), (5, 0), **where)
-    legend = {reference: axes.axvline(1, color="#999999", linewidth=0.9, zorder=1)}
+    legend = {reference_title(env): axes.axvline(1, color="#999999", linewidth=0.9, zorder=1)}
     if bound:
         legend["lower bound"] = axes.axvline(bound["score"], **_BOUND)
     axes.set_yticks(range(len(shown)), [_short(label(each)) for each in shown])
@@ -105,7 +105,7 @@ def scores(shown: list[Score], bound: Score | None, title: str, reference: str) 
 
 def cost(rows: list[Row]) -> Figure:
     """Bars of cost per request, with 95% intervals and the lower bound."""
-    looks = _looks(rows)
+    looks = _looks(rows, (row["env"] for row in rows))
     figure, panels = _panels(rows, height=0.85 + 0.19 * len(looks))
     legend: dict[str, Any] = {}
     for axes, group in panels:
@@ -131,7 +131,7 @@ def cost(rows: list[Row]) -> Figure:
 
 def cost_over_time(rows: list[Row]) -> Figure:
     """The cost per request so far, which ends at the figure in the table."""
-    looks = _looks(rows)
+    looks = _looks(rows, (row["env"] for row in rows))
     figure, panels = _panels(rows, height=2.5)
     legend: dict[str, Any] = {}
     for axes, group in panels:
@@ -216,11 +216,11 @@ def _legend(figure: Figure, entries: dict[str, Any]) -> None:
         figure.legend(entries.values(), names, loc="outside lower center", ncols=columns)
 
 
-def _looks(rows: Sequence[Row | Score]) -> dict[str, tuple[str, str]]:
-    """Each policy's colour and marker, the same in every panel."""
+def _looks(rows: Sequence[Row | Score], envs: Iterable[str]) -> dict[str, tuple[str, str]]:
+    """Each policy's colour and marker, the same in every panel. A yardstick is black."""
     others = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
-    policies = dict.fromkeys(row["policy"] for row in rows)
-    return {name: ("#333333", "o") if name == REFERENCE else next(others) for name in policies}
+    policies, black = dict.fromkeys(row["policy"] for row in rows), set(map(yardstick_of, envs))
+    return {name: ("#333333", "o") if name in black else next(others) for name in policies}
 
 
 def _short(name: str) -> str:

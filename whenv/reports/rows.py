@@ -3,17 +3,15 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NotRequired, TypedDict
 
-from whenv.core.registry import FLEET_IDS, short_name
-
-REFERENCE, FLEET_REFERENCE = "block-lru", "nearest"
-TICKS_AN_HOUR = 5400
-"""A robot drives one cell in a tick: a metre, at 1.5 m/s."""
-WAITS = ("wait_mean", "wait_p95")
-SHARES = ("share_empty", "share_loaded", "share_blocked", "share_at_rest")
+from whenv.core.registry import family_of, short_name
+from whenv.reports.measures import measures_of
 
 
 class Row(TypedDict):
-    """One policy on one env and workload, over all seeds. What is not defined is None."""
+    """One policy on one env and workload, over all seeds. What is not defined is None.
+
+    A kind of env may add keys of its own: see `Measures.average`.
+    """
 
     env: str
     workload: str
@@ -35,14 +33,6 @@ class Row(TypedDict):
     run_episodes: NotRequired[list[list[float]]]  # Of pooled training runs: [run][seed].
     vs_reference: NotRequired[float | None]
     vs_reference_ci95: NotRequired[list[float] | None]
-    # Of a fleet. Waits are in ticks, and shares are of the robots' time.
-    requests_per_hour: NotRequired[float]
-    wait_mean: NotRequired[float | None]
-    wait_p95: NotRequired[float | None]
-    share_empty: NotRequired[float]
-    share_loaded: NotRequired[float]
-    share_blocked: NotRequired[float]
-    share_at_rest: NotRequired[float]
 
 
 class Score(TypedDict):
@@ -53,7 +43,7 @@ class Score(TypedDict):
     ci95: list[float] | None
     offline: bool
     runs: int
-    parts: dict[str, float]  # The same mean over the cases of each env, or of each size of fleet.
+    parts: dict[str, float]  # The same mean over the cases of each env, or of each variant.
 
 
 def runs_of(row: Row) -> list[list[float]]:
@@ -70,16 +60,22 @@ def label(row: Row | Score) -> str:
 
 
 def unit(row: Row) -> str:
-    return "ticks" if row["env"] in FLEET_IDS else "cost"
+    return measures_of(row["env"]).unit
 
 
-def reference_of(env: str) -> str:
-    """The policy that every run of this env plays."""
-    return FLEET_REFERENCE if env in FLEET_IDS else REFERENCE
+def reference_title(env: str) -> str:
+    """Of the policy that every run of this env plays."""
+    return measures_of(env).yardstick or family_of(env).reference
 
 
-def reference_name(policy: str) -> str:
-    return "Block-LRU" if policy == REFERENCE else policy
+def yardstick_of(env: str) -> str | None:
+    """The policy whose ratio this env's rows keep under `vs_block_lru`, if they keep one."""
+    return family_of(env).reference if measures_of(env).yardstick else None
+
+
+def default_reference(envs: Iterable[str]) -> str | None:
+    """A run's reference if it names none: that of the first env that has no yardstick."""
+    return next((family_of(env).reference for env in envs if not yardstick_of(env)), None)
 
 
 def suite_title(settings: Mapping[str, Any]) -> str:

@@ -26,7 +26,7 @@ class Folder:
         self._path = path
         wanted = {"format_version": FORMAT, "whenv_version": version, **run}
         if (self._path / _SETTINGS).exists():
-            for difference in differences(_read(self._path / _SETTINGS), wanted):
+            if difference := next(differences(_read(self._path / _SETTINGS), wanted), None):
                 raise WhenvError(
                     f"{self._path} holds a run with other settings: {difference}. "
                     "Choose another folder, or repeat that run's command to resume it"

@@ -1,7 +1,7 @@
 """What is kept of each episode."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Key(NamedTuple):
@@ -22,4 +22,4 @@ class Record:
     seconds_per_request: float = 0.0
     offline: bool = False
     curve: list[float] = field(default_factory=list)
-    operations: dict[str, float] = field(default_factory=dict)  # A fleet's waits and shares.
+    operations: dict[str, Any] = field(default_factory=dict)  # From `Measures.measure`.

@@ -6,11 +6,11 @@ import json
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypedDict
 
-from whenv.chains.settings import FLEET_ARGUMENTS
 from whenv.core.errors import WhenvError, unknown_name
 from whenv.reports import formats
-from whenv.reports.rows import Row, Score, reference_name, runs_of, suite_title
-from whenv.reports.tables import Table, case_tables, score_table
+from whenv.reports.measures import Table
+from whenv.reports.rows import Row, Score, runs_of, suite_title
+from whenv.reports.tables import case_tables, score_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -172,10 +172,8 @@ class Results:
             raise WhenvError(f"there are no {kind} results to plot: play a policy through a suite")
         with plots.style():
             if kind == "scores":
-                reference = reference_name(self.settings["suite"]["reference"])
-                return plots.scores(
-                    self.scores, self.bound_score, suite_title(self.settings), reference
-                )
+                env = self.settings["cases"][0]["env"]
+                return plots.scores(self.scores, self.bound_score, suite_title(self.settings), env)
             return (plots.cost if kind == "cost" else plots.cost_over_time)(self.rows)
 
     def _tables(self, cases: bool) -> list[Table]:
@@ -222,7 +220,7 @@ class Results:
         """
         lines = [self._flat(row) for row in self.rows]
         text = io.StringIO()
-        names = dict.fromkeys(name for line in lines for name in line)  # A fleet's rows have more.
+        names = dict.fromkeys(name for line in lines for name in line)  # They differ between kinds.
         writer = csv.writer(text, lineterminator="\n")
         writer.writerows([names] if lines else [])
         writer.writerows([_inert(line.get(name)) for name in names] for line in lines)
@@ -234,14 +232,12 @@ class Results:
             if name.endswith("ci95"):
                 ends = value if isinstance(value, list) else (None, None)
                 line[f"{name}_low"], line[f"{name}_high"] = ends
-            elif not isinstance(value, list):
+            elif not isinstance(value, list | dict):
                 line[name] = value
         cases = {(case["env"], case["workload"]): case for case in self.settings["cases"]}
         case = cases[row["env"], row["workload"]]
         line["width"], line["height"] = case["size"]
-        line |= {
-            name: case[name] for name in ("boxes", "lookahead", *FLEET_ARGUMENTS) if name in case
-        }
+        line |= {name: case[name] for name in case if name not in (*line, "size", "part")}
         line |= {name: self.settings[name] for name in ("seed", "seeds")}
         if "runs" in self.settings:
             line["runs"] = len(runs_of(row))

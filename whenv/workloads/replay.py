@@ -104,12 +104,16 @@ class Replay:
         return self._cuts[boxes]
 
 
-def reading_notes(log: OrderLog) -> list[str]:
-    """What the user must be told of a log that was read for them."""
+def summary_of(log: OrderLog) -> str:
+    """How many requests were read, and how many rows were skipped."""
     skipped = ", ".join(f"{count:,} {reason}" for reason, count in log.skipped.items())
     counts = f"{len(log):,} requests for {len(log.items):,} items"
-    first = f"{counts}; rows skipped: {skipped}" if skipped else counts
-    return [f"{printable(log.name)}: {note}" for note in (first, *log.notes)]
+    return f"{counts}; rows skipped: {skipped}" if skipped else counts
+
+
+def reading_notes(log: OrderLog) -> list[str]:
+    """What the user must be told of a log that was read for them."""
+    return [f"{printable(log.name)}: {note}" for note in (summary_of(log), *log.notes)]
 
 
 def left_out_notes(workload: object, boxes: int) -> list[str]:

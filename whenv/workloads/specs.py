@@ -46,6 +46,8 @@ class Mix:
 NAMED: dict[str, Callable[[], Workload]] = {
     kind.__name__.lower(): kind for kind in (Uniform, Zipf, Drift, Phases, Scan, Baskets)
 }
+SUITE_WORKLOADS = ("zipf", "drift", "phases", "baskets")
+"""The synthetic workloads of the released suites."""
 
 
 def as_workload(spec: Any, **log_options: Any) -> Workload:

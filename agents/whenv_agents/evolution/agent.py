@@ -7,7 +7,7 @@ from typing import Any
 from whenv.chains.policies.compiled import CompiledPlanner, Search
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
+from whenv.chains.settings import ChainSettings
 from whenv.core.jit import inlined
 from whenv.core.types import Array
 from whenv_agents import checkpoints
@@ -41,7 +41,7 @@ class EvolvedAgent(CompiledPlanner):
         own = self._weights["values"][kind_of(self._settings.floor)]
         self._parameters = own[None] if parameters is None else parameters
 
-    def _new_memory(self, settings: Settings, lanes: int) -> Knowledge:
+    def _new_memory(self, settings: ChainSettings, lanes: int) -> Knowledge:
         valuation = new_valuation(settings, self._parameters, lanes, _SLACK)
         return new_knowledge(settings, valuation, self._weights)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
+from whenv.chains.settings import ChainSettings
 from whenv.core.cells import NONE
 from whenv.core.jit import inlined, inner, record
 from whenv.core.types import Array
@@ -47,7 +47,7 @@ class Knowledge(NamedTuple):
     chosen: Array  # [column] -> box
 
 
-def new_knowledge(settings: Settings, valuation: Valuation, weights: Weights) -> Knowledge:
+def new_knowledge(settings: ChainSettings, valuation: Valuation, weights: Weights) -> Knowledge:
     lanes, marks = len(valuation.signals), np.zeros(len(valuation.signals), _MARK)
     marks["box"] = NONE
     return Knowledge(

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from whenv.chains.policies.compiled import chain_settings_of
 from whenv.core.types import Array, Cell, Observation
-from whenv.policies.unwrap import settings_of
 from whenv_agents import checkpoints
 from whenv_agents.forecaster.candidates import CANDIDATES, FEATURES, PRIOR, Candidates
 from whenv_agents.forecasts.horizons import WIDTHS
@@ -17,7 +17,7 @@ class Agent:
     """Forecasts which boxes are wanted soon, and builds each chain from its best-scored links."""
 
     def __init__(self, env: Any, weights: Weights) -> None:
-        settings = settings_of(env)
+        settings = chain_settings_of(env)
         self._floor = settings.floor
         self._candidates = Candidates(settings, weights)
         self._scorer = Mlp(weights, "scorer", CANDIDATES)

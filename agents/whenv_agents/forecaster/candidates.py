@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from whenv.chains.floor import chain_floor
 from whenv.chains.rules.links import fetch
 from whenv.chains.rules.routes import l1
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
+from whenv.chains.settings import ChainSettings
 from whenv.core.cells import EMPTY, NONE
 from whenv.core.jit import inlined, kernel
 from whenv.core.pickling import OwnsArrays
@@ -52,11 +53,11 @@ class Offer(NamedTuple):
 class Candidates(OwnsArrays):
     """Follows one episode. `begin` a request, then `take` candidates until `count` is 0."""
 
-    def __init__(self, settings: Settings, weights: Weights) -> None:
+    def __init__(self, settings: ChainSettings, weights: Weights) -> None:
         self._floor = settings.floor
         self._forecast = Forecast(weights, settings.boxes, settings.lookahead)
         self._tiles = tiles_of(self._floor)
-        self._terrain = Terrain(self._floor.depths, self._floor.distances)
+        self._terrain = Terrain(chain_floor(self._floor).depths, chain_floor(self._floor).distances)
         self._survey = new_survey(self._tiles)
         self.offer = Offer(
             np.zeros(CANDIDATES, LINK),
@@ -76,7 +77,7 @@ class Candidates(OwnsArrays):
         if origin != access and self._grid[access] != EMPTY:
             prices = np.interp(self._soonness[_PRICED], *_PRICES[self._floor.motion])
             self._prices = prices.astype(np.float32)
-            tables, grid = self._floor.shared_tables(), self._grid
+            tables, grid = chain_floor(self._floor).shared_tables(), self._grid
             survey(tables, self._tiles, grid, self._prices, origin, access, self._survey)
             self._look(NONE)
 
@@ -95,7 +96,7 @@ class Candidates(OwnsArrays):
         return int(cell)
 
     def _look(self, stand: int) -> None:
-        fixed = self._floor.shared_tables(), self._tiles, self._terrain
+        fixed = chain_floor(self._floor).shared_tables(), self._tiles, self._terrain
         boxes = self._grid, self._shown, self._soonness, self._prices
         draft = Draft(self.chain[0], self.chain[1], self.chain[-1], stand)
         self.count = _offer(*fixed, *boxes, self._survey, draft, self.offer)

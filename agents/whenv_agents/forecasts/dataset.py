@@ -12,8 +12,8 @@ from numpy.random import Generator
 from whenv.chains.rules.play import CHAIN_RULES, Terms
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
-from whenv.chains.simulation import Simulation
+from whenv.chains.settings import ChainSettings
+from whenv.chains.simulation import ChainSimulation
 from whenv.core.jit import kernel
 from whenv.core.types import Array
 from whenv.floors.floor import Floor
@@ -28,10 +28,12 @@ _step = CHAIN_RULES.step
 class Dataset:
     """Draws episodes with the demand and the boxes of some settings."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: ChainSettings) -> None:
         self.length, side = settings.requests, math.isqrt(settings.boxes) + 1
         floor, longer = Floor("attic", "swap", (side, side)), self.length + _TAIL * settings.boxes
-        self._simulation = Simulation(dataclasses.replace(settings, floor=floor, requests=longer))
+        self._simulation = ChainSimulation(
+            dataclasses.replace(settings, floor=floor, requests=longer)
+        )
 
     def draw(self, rng: Generator, count: int) -> tuple[Array, Array]:
         """`[example, feature]` and `[example, horizon]`, all from one episode."""

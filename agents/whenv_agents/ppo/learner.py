@@ -9,14 +9,13 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.logger import Logger
 
 from whenv.chains.views.longlist import FEATURES
-from whenv.core.registry import FLEET_IDS
 from whenv.core.types import Array
 from whenv_agents.demand import Varied
 from whenv_agents.ppo.agent import WIDTHS, FleetPpoAgent, PpoAgent
 from whenv_agents.sb3.bare_env import BareVecEnv
 from whenv_agents.sb3.policies import ShortlistPolicy
 from whenv_agents.sb3.threads import one_thread
-from whenv_agents.scenarios import Scenario
+from whenv_agents.scenarios import FLEET_IDS, Scenario
 
 _LANES, _FEWEST_LANES = 256, 8  # For the user's workloads in all, and for any one scenario.
 _ROLLOUT, _BATCHES = 32, 32
@@ -65,7 +64,7 @@ class ScenarioLanes(BareVecEnv):
             env.reset(seed=int(self._rng.integers(2**40, 2**60)))
             cuts = [
                 {"requests": requests[: 1 + self._rng.integers(len(requests))]}
-                for _, requests in env.instance
+                for requests in (instance.requests for instance in env.instance)
             ]
             observations.append(env.reset(options=cuts)[0])
         return np.concatenate(observations)

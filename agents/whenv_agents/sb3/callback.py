@@ -4,14 +4,14 @@ import warnings
 from collections import deque
 from collections.abc import Iterable, Mapping
 from statistics import fmean
-from typing import Any
+from typing import Any, cast
 
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.vec_env import VecMonitor
 
 from whenv import bench
-from whenv.benchmark.cases import ENV_ARGUMENTS
 from whenv.core.errors import WhenvError
+from whenv.core.registry import family_of
 from whenv.policies.unwrap import settings_of
 from whenv_agents.sb3.training_env import VecCenterReward, layers
 
@@ -59,9 +59,16 @@ class CostCallback(BaseCallback):
         self._ended = deque(self._ended, maxlen=max(_EPISODES, self.training_env.num_envs))
         if self.baseline_costs or (isinstance(self._baselines, Iterable) and not self._baselines):
             return
-        arguments: dict[str, Any] = {name: getattr(settings, name, None) for name in ENV_ARGUMENTS}
+        arguments: dict[str, Any] = {
+            name: getattr(settings, name, None) for name in settings.work_arguments()
+        }
         results = bench(
-            settings.name, settings.workload, self._baselines, seed=_SEED, quiet=True, **arguments
+            settings.name,
+            cast(Any, settings.workload),
+            self._baselines,
+            seed=_SEED,
+            quiet=True,
+            **arguments,
         )
         for failure in results.failures:
             raise WhenvError(f"cannot measure {failure['policy']}: {failure['error']}")
@@ -94,7 +101,8 @@ class CostCallback(BaseCallback):
     def _judge(self) -> None:
         if 2 * self._illegal > self._actions and not self._warned:
             self._warned = True
-            has_list = "shortlist" in settings_of(self.training_env).family.views
+            settings = settings_of(self.training_env)
+            has_list = "shortlist" in family_of(settings.env_id).views(settings)
             other = ", or on view='shortlist', as make_training_env does" * has_list
             warnings.warn(
                 f"{self._illegal / self._actions:.0%} of the latest actions were illegal, so the "

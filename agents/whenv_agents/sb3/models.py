@@ -17,14 +17,14 @@ from stable_baselines3.common.policies import BasePolicy
 from stable_baselines3.common.save_util import load_from_zip_file
 from stable_baselines3.common.vec_env import VecNormalize
 
-from whenv.chains.settings import Settings
 from whenv.core.errors import WhenvError
+from whenv.core.registry import family_of
+from whenv.core.settings import Settings
 from whenv.core.types import Array
 from whenv.fleet.rules.state import MOVES
 from whenv.fleet.views.local import WIDTH
 from whenv.policies.lens import Replica
 from whenv.policies.specs import STATISTICS, statistics_for
-from whenv.simulation.families import CHAINS, DISPATCH, DRIVING, FLEET_FAMILIES
 
 
 class Model:
@@ -52,14 +52,14 @@ class Model:
     def whenv_settings(self, settings: Settings) -> Settings:
         """Find the view and the actions that the network was made for."""
         seen, actions = _shapes(self._network.observation_space), self._network.action_space
-        offered, whole = [], DISPATCH if settings.family in FLEET_FAMILIES else CHAINS
-        for family in dict.fromkeys((settings.family, whole)):
-            for view in family.views:
-                fitted = dataclasses.replace(settings, view=view, family=family)
+        offered = []
+        for each in settings.playable():
+            for view in family_of(each.env_id).views(each):
+                fitted = dataclasses.replace(each, view=view)
                 env = Replica(fitted, None).env
                 if (_shapes(env.observation_space), env.action_space) == (seen, actions):
                     return fitted
-                if family is settings.family:
+                if each is settings:
                     offered.append(
                         f"{view!r} {_shapes(env.observation_space)} and {env.action_space}"
                     )
@@ -99,7 +99,7 @@ class SharedModel(Model):
         self._rng = np.random.default_rng(seed)
 
     def whenv_settings(self, settings: Settings) -> Settings:
-        if settings.family is not DRIVING:
+        if "local" not in family_of(settings.env_id).views(settings):
             raise WhenvError(
                 f"this model drives robots, and {settings.name} takes no such moves: "
                 "use whenv/FleetMoves-v0"

@@ -1,18 +1,15 @@
 """The env that Stable-Baselines3's learners do best on."""
 
-import os
-from collections.abc import Iterable, Iterator
-from typing import Never
+from collections.abc import Iterator
+from typing import Unpack
 
 import numpy as np
 from stable_baselines3.common.vec_env import VecEnv, VecEnvWrapper, VecMonitor, VecNormalize
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvObs, VecEnvStepReturn
 
 from whenv.core.errors import WhenvError, given_arguments
-from whenv.core.registry import ALL_IDS, full_id
-from whenv.core.types import Cell
-from whenv.envs.by_id import family_of_id
-from whenv.floors.floor import Floor
+from whenv.core.registry import family_of, full_id
+from whenv.envs.arguments import EnvArguments, settings_of_id
 from whenv.workloads.specs import WorkloadSpec
 from whenv.wrappers import SPAN, MeanReward, check_inner_wrappers, served_in
 from whenv_agents.sb3.vec_env import make_vec_env
@@ -25,23 +22,13 @@ def make_training_env(
     seed: int | None = None,
     view: str | None = None,
     reward: str = "shaped",
-    workload: WorkloadSpec = "zipf",
+    workload: WorkloadSpec | None = None,
     requests: int = 2000,
-    size: tuple[int, int] | None = None,
-    access: Iterable[Cell] | None = None,
-    floor: Floor | str | os.PathLike[str] | None = None,
-    boxes: int | None = None,
-    lookahead: int | None = None,
-    robots: int | None = None,
-    window: int | None = None,
-    turn: int | None = None,
-    lift: int | None = None,
-    pick: int | None = None,
     strict: bool = False,
     render_mode: str | None = None,
     max_episode_steps: int | None = None,
     threads: int = 1,
-    **unknown: Never,
+    **arguments: Unpack[EnvArguments],
 ) -> VecEnv:
     """Lanes of an env with the shaped reward, monitored and then centred.
 
@@ -49,25 +36,15 @@ def make_training_env(
         id: An env id, or its short name.
         n_envs: How many lanes. PPO's defaults suit one; with more, lower its `n_steps`.
         seed: For the first reset, unless the learner has a seed of its own.
-        view: By default "shortlist" or, on a `Moves` id, "planes" or a fleet's "local".
+        view: By default the one in which stock learners do best, which is mostly "shortlist".
         reward: "saving", "cost" or "shaped".
-        workload: A name, a callable, or an order log or its path.
+        workload: A name, a callable, or a log or its path; by default the env's own.
         requests: The length of an episode.
-        size: The floor's width and height.
-        access: The cells of its access points.
-        floor: A `Floor`, a text map or its path, in place of `size` and `access`.
-        boxes: How many boxes there are; by default 90% of the slots.
-        lookahead: How many later requests are shown; by default none. Not for a fleet.
-        robots: A fleet's robots; by default 8.
-        window: How many of a fleet's requests can be open; by default 4 a robot, and 32 at least.
-        turn: The ticks that a robot takes to turn; by default 1.
-        lift: The ticks to lift a box or put it down; by default 3.
-        pick: The ticks to serve a request; by default 5.
         strict: Whether an illegal action raises an error.
         render_mode: "rgb_array", "human" or "ansi".
         max_episode_steps: After how many steps an episode is truncated; by default never.
         threads: How many threads share the lanes.
-        **unknown: Refused, with the name that was probably meant.
+        **arguments: The env's: see `whenv.EnvArguments`.
 
     Returns:
         A Stable-Baselines3 `VecEnv`.
@@ -76,8 +53,10 @@ def make_training_env(
         >>> from stable_baselines3 import PPO
         >>> model = PPO("MlpPolicy", make_training_env("WarehouseSwap"))
     """
-    view = family_of_id(full_id(id, ALL_IDS)).training_view if view is None else view
-    return VecCenterReward(VecMonitor(make_vec_env(**given_arguments(locals()))))
+    view = family_of(id).training_view(settings_of_id(full_id(id))) if view is None else view
+    return VecCenterReward(
+        VecMonitor(make_vec_env(**given_arguments(locals(), but=["arguments"]), **arguments))
+    )
 
 
 class VecCenterReward(VecEnvWrapper):

@@ -1,8 +1,7 @@
 """The native vector env behind Stable-Baselines3's own `VecEnv` interface."""
 
-import os
-from collections.abc import Iterable, Sequence
-from typing import Any, Never, cast
+from collections.abc import Sequence
+from typing import Any, Unpack, cast
 
 import gymnasium as gym
 import numpy as np
@@ -11,11 +10,10 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvObs, VecEnvStepReturn
 
 from whenv.core.errors import WhenvError, given_arguments
-from whenv.core.registry import ALL_IDS, FLEET_IDS, full_id
-from whenv.core.types import Array, Cell
-from whenv.envs.vector import INFO_KEYS, NativeVectorEnv, WarehouseVectorEnv
-from whenv.fleet.env import FleetVectorEnv
-from whenv.floors.floor import Floor
+from whenv.core.registry import IDS, full_id, load
+from whenv.core.types import Array
+from whenv.envs.arguments import EnvArguments
+from whenv.envs.vector import INFO_KEYS, NativeVectorEnv
 from whenv.workloads.specs import WorkloadSpec
 
 
@@ -26,23 +24,13 @@ def make_vec_env(
     seed: int | None = None,
     view: str = "state",
     reward: str = "saving",
-    workload: WorkloadSpec = "zipf",
+    workload: WorkloadSpec | None = None,
     requests: int = 1000,
-    size: tuple[int, int] | None = None,
-    access: Iterable[Cell] | None = None,
-    floor: Floor | str | os.PathLike[str] | None = None,
-    boxes: int | None = None,
-    lookahead: int | None = None,
-    robots: int | None = None,
-    window: int | None = None,
-    turn: int | None = None,
-    lift: int | None = None,
-    pick: int | None = None,
     strict: bool = False,
     render_mode: str | None = None,
     max_episode_steps: int | None = None,
     threads: int = 1,
-    **unknown: Never,
+    **arguments: Unpack[EnvArguments],
 ) -> VecEnv:
     """Lanes of an env, which PPO, MaskablePPO and the rest take as they are.
 
@@ -54,23 +42,13 @@ def make_vec_env(
         seed: For the first reset, unless the learner has a seed of its own.
         view: What an observation is, such as "planes" or "shortlist".
         reward: "saving", "cost" or "shaped".
-        workload: A name, a callable, or an order log or its path.
+        workload: A name, a callable, or a log or its path; by default the env's own.
         requests: The length of an episode.
-        size: The floor's width and height.
-        access: The cells of its access points.
-        floor: A `Floor`, a text map or its path, in place of `size` and `access`.
-        boxes: How many boxes there are; by default 90% of the slots.
-        lookahead: How many later requests are shown; by default none. Not for a fleet.
-        robots: A fleet's robots; by default 8.
-        window: How many of a fleet's requests can be open; by default 4 a robot, and 32 at least.
-        turn: The ticks that a robot takes to turn; by default 1.
-        lift: The ticks to lift a box or put it down; by default 3.
-        pick: The ticks to serve a request; by default 5.
         strict: Whether an illegal action raises an error.
         render_mode: "rgb_array", "human" or "ansi".
         max_episode_steps: After how many steps an episode is truncated; by default never.
         threads: How many threads share the lanes.
-        **unknown: Refused, with the name that was probably meant.
+        **arguments: The env's: see `whenv.EnvArguments`.
 
     Returns:
         A Stable-Baselines3 `VecEnv`.
@@ -79,12 +57,12 @@ def make_vec_env(
         >>> make_vec_env("AtticSwap", 8, view="shortlist").reset().shape
         (8, 24, 14)
     """
-    kwargs = given_arguments(locals(), but=("id", "n_envs", "seed"))
-    for name in kwargs.keys() & {"autoreset_mode", "vectorization_mode"}:
-        raise WhenvError(f"this is always the native env, reset on the same step: omit {name}")
-    env_id = full_id(id, ALL_IDS)
-    kind = FleetVectorEnv if env_id in FLEET_IDS else WarehouseVectorEnv
-    lanes = kind(n_envs, autoreset_mode=AutoresetMode.SAME_STEP, **ALL_IDS[env_id], **kwargs)
+    kwargs = given_arguments(locals() | arguments, but=("id", "n_envs", "seed", "arguments"))
+    if fixed := " and ".join(kwargs.keys() & {"autoreset_mode", "vectorization_mode"}):
+        raise WhenvError(f"this is always the native env, reset on the same step: omit {fixed}")
+    registered = IDS[full_id(id)]
+    kwargs |= {"autoreset_mode": AutoresetMode.SAME_STEP}
+    lanes = load(registered.vector)(n_envs, **registered.fixed, **kwargs)
     env = WarehouseVecEnv(lanes)
     if seed is not None:
         env.seed(seed)

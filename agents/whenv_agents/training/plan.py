@@ -4,16 +4,17 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from whenv.benchmark.cases import ENV_ARGUMENTS, env_ids
+from whenv.benchmark.cases import env_ids
 from whenv.benchmark.labels import listed, name_of, named
 from whenv.core.errors import WhenvError, checked_path, unknown_argument, whole_number
-from whenv.core.registry import FLEET_IDS
+from whenv.envs.arguments import EnvArguments
 from whenv.floors.floor import Floor
 from whenv.workloads import Replay
 from whenv.workloads.replay import left_out_notes, reading_notes
 from whenv.workloads.specs import NAMED, as_workload
-from whenv_agents.scenarios import Scenario, scenarios, varied_scenarios
+from whenv_agents.scenarios import FLEET_IDS, Scenario, scenarios, varied_scenarios
 
+ENV_ARGUMENTS = ("requests", *EnvArguments.__annotations__)
 _OBJECT = "<python> "
 _DEFAULTS: dict[str, Any] = {
     "envs": ["whenv/AtticSwap-v0"],

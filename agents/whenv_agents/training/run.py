@@ -4,20 +4,19 @@ import contextlib
 import importlib
 import os
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, Never, Protocol
+from typing import Any, Protocol, Unpack
 
 from rich import progress
 from rich.console import Console
 from stable_baselines3.common.logger import Logger
 
-from whenv.benchmark.cases import env_arguments_in
 from whenv.core.errors import WhenvError, checked_path, unknown_name
 from whenv.core.files import locked
-from whenv.core.types import Array, Cell
-from whenv.floors.floor import Floor
+from whenv.core.types import Array
+from whenv.envs.arguments import EnvArguments
 from whenv.policies.specs import is_built_in
 from whenv.workloads.specs import WorkloadSpec
 from whenv_agents import checkpoints, methods
@@ -61,18 +60,8 @@ def train(
     resume: bool = False,
     log_options: dict[str, Any] | None = None,
     quiet: bool = False,
-    size: tuple[int, int] | None = None,
-    access: Iterable[Cell] | None = None,
-    floor: Floor | str | os.PathLike[str] | None = None,
-    boxes: int | None = None,
     requests: int | None = None,
-    lookahead: int | None = None,
-    robots: int | None = None,
-    window: int | None = None,
-    turn: int | None = None,
-    lift: int | None = None,
-    pick: int | None = None,
-    **unknown: Never,
+    **arguments: Unpack[EnvArguments],
 ) -> dict[str, float]:
     """Train an agent into the folder `out`, which then works wherever a policy does.
 
@@ -91,18 +80,8 @@ def train(
             A budget is then further training. With none, the run uses up what it had left.
         log_options: For `whenv.read_log`.
         quiet: Whether to keep progress off standard error.
-        size: The floor's width and height.
-        access: The cells of its access points.
-        floor: A `Floor`, a text map or its path, in place of `size` and `access`.
-        boxes: How many boxes there are; by default 90% of the slots.
         requests: The length of an episode; by default 12 a box, from 2,000 to 40,000.
-        lookahead: How many later requests are shown; by default none. Not for a fleet.
-        robots: A fleet's robots; by default 8.
-        window: How many of a fleet's requests can be open; by default 4 a robot, and 32 at least.
-        turn: The ticks that a robot takes to turn; by default 1.
-        lift: The ticks to lift a box or put it down; by default 3.
-        pick: The ticks to serve a request; by default 5.
-        **unknown: Refused, with the name that was probably meant.
+        **arguments: The env's: see `whenv.EnvArguments`.
 
     Returns:
         The cost of the agent and of the baselines over Block-LRU's, or on a fleet over
@@ -113,7 +92,6 @@ def train(
         >>> ratios["agent"] < ratios["block-lru"]
         True
     """
-    arguments = env_arguments_in(locals())
     started, folder = time.monotonic(), checked_path(out)
     found = _index_in(folder)
     chosen, (_, arrays, record) = _starting_point(folder, envs, method, resume, start_from)
@@ -128,7 +106,9 @@ def train(
     budget.extend(minutes, steps)
     if budget.used == 1:
         raise WhenvError(f"the run in {folder} is finished: give --minutes or --steps to add more")
-    plan = Plan({**given, "log_options": log_options or None, **arguments, **unknown}, stored)
+    plan = Plan(
+        {**given, "log_options": log_options or None, "requests": requests, **arguments}, stored
+    )
     with locked(folder):
         if _index_in(folder) != found:
             raise WhenvError(f"another run has just written to {folder}: choose another folder")

@@ -6,17 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from whenv.chains.containers import diamonds, quadtree
-from whenv.chains.policies.compiled import CompiledPlanner, Search, action_for
+from whenv.chains.policies.compiled import CompiledPlanner, Search, action_for, chain_settings_of
 from whenv.chains.rules.routes import l1
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
+from whenv.chains.settings import ChainSettings
 from whenv.core.cells import EMPTY, NONE
 from whenv.core.errors import UnsuitableFloorError
 from whenv.core.jit import inlined
 from whenv.core.types import Array
 from whenv.floors.floor import Floor
-from whenv.policies.unwrap import settings_of
 
 
 class Containers(NamedTuple):
@@ -60,7 +59,7 @@ class BlockLruA(BlockLru):
                 "use another policy, such as recency"
             )
 
-    def _new_memory(self, settings: Settings, lanes: int) -> Containers:
+    def _new_memory(self, settings: ChainSettings, lanes: int) -> Containers:
         return _attic_containers(settings.floor)
 
 
@@ -74,12 +73,12 @@ class BlockLruW(BlockLru):
                     "use another policy, such as recency"
                 )
 
-    def _new_memory(self, settings: Settings, lanes: int) -> Containers:
+    def _new_memory(self, settings: ChainSettings, lanes: int) -> Containers:
         return _warehouse_containers(settings.floor)
 
 
 def block_lru(env: Any) -> BlockLru:
-    return BlockLruA(env) if settings_of(env).floor.kind == "attic" else BlockLruW(env)
+    return BlockLruA(env) if chain_settings_of(env).floor.kind == "attic" else BlockLruW(env)
 
 
 @lru_cache(maxsize=8)

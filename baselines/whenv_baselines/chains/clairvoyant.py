@@ -12,13 +12,12 @@ import numpy as np
 from whenv.chains.policies.compiled import CompiledPlanner, Search
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
-from whenv.chains.simulation import Simulation
+from whenv.chains.settings import ChainSettings
+from whenv.chains.simulation import ChainSimulation
 from whenv.core.errors import whole_number
 from whenv.core.jit import inlined, kernel
 from whenv.core.types import Array
 from whenv.grid.instances import Instance, checked_requests, next_requests
-from whenv.simulation.families import CHAINS
 from whenv_baselines.chains.ranks import UNRANKED, Ranks, new_ranks, price_by_keys
 from whenv_baselines.chains.valued.docks import Docks, forget_docks, note_request
 from whenv_baselines.chains.valued.search import Valuation, lightest_chain, new_valuation
@@ -96,13 +95,13 @@ class Clairvoyant(CompiledPlanner):
         self._known_to: Foresight | None = None
 
     def foresee(self, instance: Instance, served: int) -> None:
-        reader, memory = self._alone
+        reader, memory = self._for_plan
         if instance is not self._known.get(0):
             checked_requests(self._settings.floor, self._settings.boxes, instance.requests)
         self._served = whole_number("served", served, 0, len(instance.requests))
-        self._alone = reader, self._foresee(memory, [instance])
+        self._for_plan = reader, self._foresee(memory, [instance])
 
-    def _new_memory(self, settings: Settings, lanes: int) -> Foresight:
+    def _new_memory(self, settings: ChainSettings, lanes: int) -> Foresight:
         parameters = np.zeros((lanes, PARAMETERS)) if self._parameters is None else self._parameters
         return Foresight(
             new_valuation(settings, parameters, lanes, _SLACK),
@@ -137,8 +136,8 @@ class Clairvoyant(CompiledPlanner):
         """
         tuned = _tuned()[:, kind_of(self._settings.floor)]
         sets: Array = np.vstack([tuned, np.zeros(PARAMETERS)])
-        chains = dataclasses.replace(self._settings, family=CHAINS, requests=1, reward="cost")
-        simulation = Simulation(chains, len(sets))
+        chains = dataclasses.replace(self._settings, single_moves=False, requests=1, reward="cost")
+        simulation = ChainSimulation(chains, len(sets))
         episode = simulation.draw(np.random.default_rng(0), instance._asdict())
         trial = Trial(simulation, episode, Clairvoyant, sets)
         while True:

@@ -10,7 +10,7 @@ from whenv.chains.policies.compiled import CompiledPlanner, Search, action_for
 from whenv.chains.rules.links import fetch, link
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
+from whenv.chains.settings import ChainSettings
 from whenv.chains.views.rows import cell_of, ends_chain
 from whenv.core.cells import EMPTY, NONE
 from whenv.core.errors import WhenvError
@@ -148,7 +148,7 @@ class PricedPolicy(CompiledPlanner):
         where[grid[cells]] = cells
         return values.reshape(*values.shape[:-2], -1).take(where, axis=-1)
 
-    def _new_memory(self, settings: Settings, lanes: int) -> Market:
+    def _new_memory(self, settings: ChainSettings, lanes: int) -> Market:
         tiles, prices = tiles_of(settings.floor), np.zeros((lanes, settings.boxes), np.float32)
         ranks = self._new_ranks(settings.boxes, lanes)
         return Market(prices, ranks, tiles, new_survey(tiles), np.zeros(_WEIGHED, LINK))

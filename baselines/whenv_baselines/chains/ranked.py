@@ -15,7 +15,7 @@ class Ranked(PricedPolicy):
     _consults = False
 
     def prices(self, observation: Observation) -> Array:
-        reader, market = self._alone
+        reader, market = self._for_plan
         price_by_rank(market.ranks, reader.read(observation), 0, market.prices[0])
         prices: Array = market.prices[0].copy()
         return prices

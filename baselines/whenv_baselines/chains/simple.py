@@ -9,7 +9,7 @@ from whenv.chains.rules.links import fetch, link
 from whenv.chains.rules.routes import l1
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
+from whenv.chains.settings import ChainSettings
 from whenv.core.cells import EMPTY
 from whenv.core.jit import inlined
 from whenv.core.types import Array
@@ -49,7 +49,7 @@ class Direct(CompiledPlanner):
 
     _search = Search(_end_at_once)
 
-    def _new_memory(self, settings: Settings, lanes: int) -> int:
+    def _new_memory(self, settings: ChainSettings, lanes: int) -> int:
         return 0
 
 
@@ -58,7 +58,7 @@ class Nearest(CompiledPlanner):
 
     _search = Direct._search
 
-    def _new_memory(self, settings: Settings, lanes: int) -> int:
+    def _new_memory(self, settings: ChainSettings, lanes: int) -> int:
         return 1
 
 
@@ -102,6 +102,6 @@ class Random(CompiledPlanner):
     def set_random_seed(self, seed: int) -> None:
         self._stream[:] = np.random.default_rng(seed).integers(1, _MODULUS)
 
-    def _new_memory(self, settings: Settings, lanes: int) -> Urn:
+    def _new_memory(self, settings: ChainSettings, lanes: int) -> Urn:
         floor = settings.floor
         return Urn(np.append(floor.slot_indices, floor.ground.size).astype(np.int32), self._stream)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from whenv.chains.floor import chain_floor
 from whenv.chains.rules.links import fetch
 from whenv.chains.rules.routes import l1
 from whenv.chains.rules.slide import put_in
@@ -42,9 +43,9 @@ class Tiles(NamedTuple):
 
 @lru_cache(maxsize=8)
 def tiles_of(floor: Floor) -> Tiles:
-    tables, slots, costs = floor.tables(), floor.slot_indices, floor.costs
+    tables, slots, costs = chain_floor(floor).tables(), floor.slot_indices, chain_floor(floor).costs
     full = np.where(tables.ground == EMPTY, 0, tables.ground).astype(np.int32)
-    digging = floor.digging
+    digging = chain_floor(floor).digging
 
     labels = _cut(floor, tables)
     # A tile is stood for by its shallowest slot and, among those, the cheapest to fetch.

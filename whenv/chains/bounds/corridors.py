@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from whenv.chains.floor import chain_floor
 from whenv.chains.rules.slide import put_in
 from whenv.chains.rules.tables import Tables
 from whenv.core.cells import NONE
@@ -30,7 +31,7 @@ class LinkGraph:
     """
 
     def __init__(self, floor: Floor, access: tuple[int, ...]) -> None:
-        tables = floor.shared_tables()
+        tables = chain_floor(floor).shared_tables()
         corridors, slots = tables.corridors, len(floor.slot_indices)
         nodes = slots + len(corridors.spots)
         stands = np.arange(slots, nodes)  # [spot] -> node

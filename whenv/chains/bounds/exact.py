@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from whenv.chains.bounds.problem import Problem
+from whenv.chains.floor import chain_floor
 from whenv.chains.rules.links import fetch, link
 from whenv.chains.rules.tables import Tables
 from whenv.core.cells import EMPTY
@@ -69,7 +70,7 @@ def optimum(floor: Floor, placement: ArrayLike, requests: ArrayLike) -> int:
             "many for the exact optimum: use fewer, such as 5 boxes on 6 slots and 1,000 requests, "
             "or use whenv.lower_bound"
         )
-    tables, digits = floor.shared_tables(), slots ** np.arange(boxes)
+    tables, digits = chain_floor(floor).shared_tables(), slots ** np.arange(boxes)
     cells, frames = floor.slot_indices.astype(np.int64), np.zeros((boxes, 6), np.int64)
     search = _Search(cells, digits, tables.ground.copy(), np.full(slots, EMPTY), frames)
     return _least_cost(tables, search, int(digits @ problem.start), problem.wanted, problem.targets)

@@ -11,6 +11,7 @@ from whenv.chains.bounds.periods import QUICK, THOROUGH, by_periods
 from whenv.chains.bounds.problem import Problem
 from whenv.chains.bounds.rents import by_rents
 from whenv.chains.bounds.stays import Stays
+from whenv.chains.floor import chain_floor
 from whenv.core.cells import NONE
 from whenv.core.types import Array
 from whenv.floors.floor import Floor
@@ -94,7 +95,7 @@ def by_passing(problem: Problem) -> int:
 
 def _via_spots_beside_doors(problem: Problem, point: int) -> Array:
     """The least travel between the access point and each slot, for a box that passes another."""
-    corridors = problem.floor.shared_tables().corridors
+    corridors = chain_floor(problem.floor).shared_tables().corridors
     ways = [
         int(shaft["length"]) + 1 + problem.distances(corridors.spots["cell"][beside])
         for shaft in corridors.shafts[problem.floor.slot_indices[point]]

@@ -8,27 +8,34 @@ from typing import Any
 
 import numpy as np
 
+from whenv.chains.floor import chain_floor
 from whenv.chains.observed import Reader
-from whenv.chains.policies.compiled import CompiledPlanner, Search, is_compiled, new_plans
+from whenv.chains.policies.compiled import (
+    CompiledPlanner,
+    Search,
+    chain_settings_of,
+    is_compiled,
+    new_plans,
+)
 from whenv.chains.policies.proposals import Proposals
 from whenv.chains.rules.links import slide_plan
 from whenv.chains.rules.state import State
-from whenv.chains.simulation import Simulation
+from whenv.chains.simulation import ChainSimulation
 from whenv.core.cells import DX, DY, EMPTY, NONE
 from whenv.core.errors import WhenvError
 from whenv.core.pickling import OwnsArrays
 from whenv.core.types import Array, Observation
+from whenv.policies.compiled import Serving
 from whenv.policies.lens import Lens
 from whenv.policies.unwrap import ask
-from whenv.simulation.families import CHAINS, MOVES, Family
 
 
 class Adapter(OwnsArrays, ABC):
     """A `predict` over a planner. One that runs in Python is built for each lane and episode."""
 
     def __init__(self, lens: Lens, first: Any, another: Callable[[int], Any]) -> None:
-        self._lens, self._another, self._settings = lens, another, lens.settings
-        self._floor, self._reader = lens.settings.floor, Reader(lens.settings)
+        self._lens, self._another, self._settings = lens, another, chain_settings_of(lens.env)
+        self._floor, self._reader = self._settings.floor, Reader(self._settings)
         self._compiled: CompiledPlanner = first if is_compiled(first) else Proposals(lens.env)
         self._planners: dict[int, Any] = {0: first}
         self._used: set[int] = set()
@@ -54,7 +61,7 @@ class Adapter(OwnsArrays, ABC):
     ) -> tuple[Any, Any]:
         seen, rows = self._lens.read(observation)
         lanes = self._reader.read(seen)
-        self._make_room(len(lanes.grid))
+        self._allocate(len(lanes.grid))
         if episode_start is not None:
             for lane in np.flatnonzero(np.ravel(episode_start)[: self._lanes]).tolist():
                 self._forget(lane)
@@ -67,7 +74,7 @@ class Adapter(OwnsArrays, ABC):
     def _act(self, observation: Any, seen: Observation, state: State, rows: Array | None) -> Array:
         """An action for each lane."""
 
-    def _make_room(self, lanes: int) -> None:
+    def _allocate(self, lanes: int) -> None:
         if lanes != self._lanes:
             self._lanes, self._memory = lanes, self._compiled._new_memory(self._settings, lanes)
             self._plans = new_plans(self._settings.boxes, lanes)
@@ -115,11 +122,11 @@ class Adapter(OwnsArrays, ABC):
                 del self._planners[lane]
 
 
-class LinkAdapter(Adapter):
+class LinkAdapter(Adapter, Serving[ChainSimulation]):
     """Plays the chain link by link."""
 
     def _act(self, observation: Any, seen: Observation, state: State, rows: Array | None) -> Array:
-        tables, actions = self._floor.shared_tables(), np.empty(self._lanes, np.int64)
+        tables, actions = chain_floor(self._floor).shared_tables(), np.empty(self._lanes, np.int64)
         self._prepare(observation, seen, state, self._due(state))
         self._search.act(tables, self._memory, state, self._plans, actions)
         if rows is not None:
@@ -132,16 +139,13 @@ class LinkAdapter(Adapter):
             if count in (1, 2) or (count and planned[lane] != state.draft[lane, 0]):
                 yield lane
 
-    def serve(self, simulation: Simulation, costs: Array) -> None:
-        """Serve the next requests of the policy's own single env, one for each of `costs`.
-
-        These are the links and the steps of a loop of `predict` and `step`, in one compiled call.
-        """
-        self._make_room(1)
+    def serve(self, simulation: ChainSimulation, until: int, costs: Array) -> bool:
+        due = costs[simulation.state.progress["served"][0] : until]
+        self._allocate(1)
         tables, state, terms = simulation.tables, simulation.state, simulation.terms
         seen = {key: array[0] for key, array in simulation.arrays.items()}
         play, consult = self._search.play, self._compiled._consult
-        parts = costs[:, None] if self._compiled._consults else [costs]
+        parts = due[:, None] if self._compiled._consults else [due]
         is_plain = self._lens.replica is None and not self.offline
         for at, part in enumerate(parts):
             if at and is_plain:  # The first has made sure of the planner.
@@ -150,6 +154,7 @@ class LinkAdapter(Adapter):
             else:
                 self._prepare(seen, seen, state, (0,))
             play(tables, self._memory, state, self._plans, terms, part)
+        return until == len(costs)
 
 
 class MoveAdapter(Adapter):
@@ -195,7 +200,7 @@ class MoveAdapter(Adapter):
         return deque()
 
     def _moves(self, state: State, lane: int) -> list[list[int]]:
-        tables = self._floor.shared_tables()
+        tables = chain_floor(self._floor).shared_tables()
         chain = self._search.chain(tables, self._memory, state, lane)
         if self._floor.motion == "slide":
             moves: list[list[int]] = slide_plan(tables, state.grid[lane], chain).tolist()
@@ -206,9 +211,6 @@ class MoveAdapter(Adapter):
     def _forget(self, lane: int) -> None:
         super()._forget(lane)
         self._courses.pop(lane, None)
-
-
-ADAPTERS: dict[Family, type[Adapter]] = {CHAINS: LinkAdapter, MOVES: MoveAdapter}
 
 
 def _copy_of(observation: Any, lane: int | None) -> Any:

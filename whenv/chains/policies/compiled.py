@@ -7,12 +7,13 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from whenv.chains.floor import chain_floor
 from whenv.chains.observed import Reader
 from whenv.chains.rules.chains import needs_choice
 from whenv.chains.rules.play import CHAIN_RULES, Terms
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
+from whenv.chains.settings import ChainSettings
 from whenv.chains.views.rows import cell_of, nearest_row
 from whenv.core.cells import NONE
 from whenv.core.errors import WhenvError
@@ -155,10 +156,10 @@ class CompiledPlanner(OwnsArrays, ABC):
     """What an offline planner was last told by `foresee`."""
 
     def __init__(self, env: Any) -> None:
-        self._settings = settings_of(env)
+        self._settings = chain_settings_of(env)
 
     @abstractmethod
-    def _new_memory(self, settings: Settings, lanes: int) -> Any:
+    def _new_memory(self, settings: ChainSettings, lanes: int) -> Any:
         """A tuple of arrays. Its types are the same for every planner that shares the search."""
 
     def _consult(
@@ -172,7 +173,7 @@ class CompiledPlanner(OwnsArrays, ABC):
 
     def plan(self, observation: Observation) -> list[Cell]:
         """The chain for one observation of the state view."""
-        (reader, memory), floor = self._alone, self._settings.floor
+        (reader, memory), floor = self._for_plan, self._settings.floor
         state = reader.read(observation)
         if len(state.grid) > 1:
             raise WhenvError("plan takes one observation: for a batch use whenv.make_policy")
@@ -180,16 +181,25 @@ class CompiledPlanner(OwnsArrays, ABC):
         if self._consults:
             copy = {key: np.array(value) for key, value in observation.items()}
             self._consult(self, memory, state, 0, copy)
-        return floor.cells(self._search.chain(floor.shared_tables(), memory, state, 0))
+        return floor.cells(self._search.chain(chain_floor(floor).shared_tables(), memory, state, 0))
 
     @cached_property
-    def _alone(self) -> tuple[Reader, Any]:
+    def _for_plan(self) -> tuple[Reader, Any]:
+        """The reader and the one lane of memory that `plan` uses."""
         return Reader(self._settings), self._new_memory(self._settings, 1)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_alone"}
+        return {key: value for key, value in vars(self).items() if key != "_for_plan"}
 
 
 def is_compiled(planner: Any) -> bool:
     """A subclass that has its own `plan` is played through that."""
     return getattr(planner.plan, "__func__", None) is CompiledPlanner.plan
+
+
+def chain_settings_of(env: Any) -> ChainSettings:
+    if not isinstance(settings := settings_of(env), ChainSettings):
+        raise WhenvError(
+            f"this policy only knows chains, and {settings.name} has none: choose another policy"
+        )
+    return settings

@@ -8,7 +8,7 @@ from whenv.chains.checks import checked_chain
 from whenv.chains.policies.compiled import CompiledPlanner, Search, action_for
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
+from whenv.chains.settings import ChainSettings
 from whenv.core.cells import EMPTY
 from whenv.core.jit import inlined
 from whenv.core.types import Array
@@ -31,7 +31,7 @@ def _recite(tables: Tables, proposed: Proposed, state: State, lane: int, links: 
 class Proposals(CompiledPlanner):
     _search, _consults = Search(_recite), True
 
-    def _new_memory(self, settings: Settings, lanes: int) -> Proposed:
+    def _new_memory(self, settings: ChainSettings, lanes: int) -> Proposed:
         return Proposed(np.zeros((lanes, settings.boxes), np.int32), np.zeros(lanes, np.int64))
 
     def _consult(

@@ -8,18 +8,20 @@ import numpy as np
 import pygame
 
 from whenv.chains.render.overlay import container_borders
+from whenv.chains.render.scene import Flight, Scene, arc
 from whenv.core.cells import EMPTY, NONE
 from whenv.core.types import Array
 from whenv.floors.floor import Floor
 from whenv.render import sprites, theme
 from whenv.render.arrows import Arrow, arrow_along
-from whenv.render.board import SMALLEST_MARK, SMALLEST_TILE, Board
-from whenv.render.scene import Flight, Scene, arc, places
+from whenv.render.board import SMALLEST_MARK, SMALLEST_TILE
+from whenv.render.grid_board import GridBoard
+from whenv.render.scene import places
 
 _CURVE = np.linspace(0, 1, 17)
 
 
-class ChainBoard(Board[Scene]):
+class ChainBoard(GridBoard[Scene]):
     def __init__(self, floor: Floor, boxes: int, room: pygame.Rect) -> None:
         super().__init__(floor, boxes, room)
         self._arrow = lru_cache(256)(self._shape_arrow)  # A link stays up for many frames.

@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
+from whenv.chains.render.scene import Flight, Scene, arc, still
 from whenv.chains.render.snapshot import Snapshot
-from whenv.chains.simulation import Simulation
+from whenv.chains.simulation import ChainSimulation
 from whenv.core.types import Cell
 from whenv.render.reel import Clip
-from whenv.render.scene import Flight, Scene, arc, places, still
-from whenv.simulation.families import CHAINS, MOVES, Family
+from whenv.render.scene import places
 
 # In seconds, at speed 1.
 _ANNOUNCE = 0.4
@@ -35,11 +35,12 @@ def announce(now: Snapshot) -> Clip[Scene]:
 
 
 def step_clips(
-    before: Snapshot, after: Snapshot, simulation: Simulation, lane: int
+    before: Snapshot, after: Snapshot, simulation: ChainSimulation, lane: int
 ) -> list[Clip[Scene]]:
     """The step that the lane has just taken."""
     scene = replace(still(before), trace=())
-    clips = _STEPS[after.family](scene, after, partial(simulation.last_moves, lane))
+    moves = partial(simulation.last_moves, lane)
+    clips = [_single_move(scene, after)] if after.single_moves else _link(scene, after, moves)
     if after.served > before.served:
         caption = f"Box {scene.wanted} is served, at cost {after.spent - before.spent:,}"
         trace = places(after.floor, after.last)
@@ -49,7 +50,7 @@ def step_clips(
 
 
 def clips_since(
-    before: Snapshot | None, now: Snapshot, simulation: Simulation, lane: int
+    before: Snapshot | None, now: Snapshot, simulation: ChainSimulation, lane: int
 ) -> list[Clip[Scene]]:
     """What a lane did since it was last seen. More than one step is not shown as motion."""
     if before is None or before.episode is not now.episode or now.served > before.served + 1:
@@ -71,12 +72,6 @@ def _link(scene: Scene, after: Snapshot, moves: _Moves) -> list[Clip[Scene]]:
         sliding = after.floor.motion == "slide"
         clips.append(_slide(scene, moves()) if sliding else _carry(scene, after.last))
     return clips
-
-
-_STEPS: dict[Family, Callable[[Scene, Snapshot, _Moves], list[Clip[Scene]]]] = {
-    CHAINS: _link,
-    MOVES: lambda scene, after, _: [_single_move(scene, after)],
-}
 
 
 def _grow(scene: Scene) -> Clip[Scene]:

@@ -5,12 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from whenv.chains.simulation import Simulation
+from whenv.chains.simulation import ChainSimulation
 from whenv.core.cells import NONE
 from whenv.core.types import Array
 from whenv.floors.floor import Floor
 from whenv.grid.instances import Instance
-from whenv.simulation.families import Family
 
 _NAMED_AHEAD = 6
 
@@ -20,7 +19,7 @@ class Snapshot:
     """It shares no memory with the state, which can move on while this is drawn."""
 
     floor: Floor
-    family: Family
+    single_moves: bool
     episode: Instance
     where: Array  # [box] -> cell
     age: Array  # [box] -> requests since it was served; infinite if it never was
@@ -34,7 +33,7 @@ class Snapshot:
     stalled: bool
 
     @classmethod
-    def of(cls, simulation: Simulation, lane: int = 0) -> Self:
+    def of(cls, simulation: ChainSimulation, lane: int = 0) -> Self:
         episode, state = simulation.instance(lane), simulation.state
         progress, where = state.progress[lane], state.where[lane].copy()
         served, age = int(progress["served"]), state.age[lane, where]
@@ -43,14 +42,14 @@ class Snapshot:
         shown = state.shown[lane, : min(left, 1 + _NAMED_AHEAD), 0].tolist()
         return cls(
             floor=simulation.floor,
-            family=simulation.settings.family,
+            single_moves=simulation.settings.single_moves,
             episode=episode,
             where=where,
             age=np.where(age < served, age, np.inf),
             wanted=shown[0] if shown else NONE,
             ahead=shown[1:],
             draft=state.draft[lane, : progress["links"]].tolist() if shown else [],
-            last=simulation.settings.family.chain(simulation.last_indices(lane)).tolist(),
+            last=simulation.settings.steps.chain(simulation.last_indices(lane)).tolist(),
             served=served,
             pending=int(progress["pending"]),
             spent=int(progress["spent"]),

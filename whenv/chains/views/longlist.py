@@ -9,20 +9,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from whenv.chains.floor import chain_floor
 from whenv.chains.rules.chains import needs_choice
 from whenv.chains.rules.links import link
 from whenv.chains.rules.potential import PRIOR_HEAT, usual_heat, weight
 from whenv.chains.rules.routes import l1
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
-from whenv.chains.simulation import Simulation
-from whenv.chains.views.signals import recency, urgency_of, warmth
+from whenv.chains.settings import ChainSettings
+from whenv.chains.simulation import ChainSimulation
+from whenv.chains.views.rows import LinkList
+from whenv.chains.views.signals import recency, urgency_of
 from whenv.core.cells import EMPTY
 from whenv.core.jit import inlined, inner, kernel, pinned, summing
 from whenv.core.types import Array
-from whenv.core.view import ListView
 from whenv.floors.floor import Floor
+from whenv.grid.heat import warmth
 
 DEPTHS, RINGS = 8, 5
 _FREE, _ON_THE_WAY, _OUTWARDS, _COLDEST = 1, 1 + DEPTHS, 1 + DEPTHS + RINGS, 1 + DEPTHS + 2 * RINGS
@@ -48,13 +50,13 @@ class Geometry(NamedTuple):
     unit: float  # of length
 
 
-class Longlist(ListView):
-    def __init__(self, simulation: Simulation) -> None:
+class Longlist(LinkList):
+    def __init__(self, simulation: ChainSimulation) -> None:
         super().__init__(simulation, BOUND)
         self._geometry = _geometry(simulation.floor)
 
     @classmethod
-    def shape(cls, settings: Settings) -> tuple[int, ...]:
+    def shape(cls, settings: ChainSettings) -> tuple[int, ...]:
         return ROWS, len(FEATURES)
 
     def fill(self, tables: Tables, start: int, out: Array) -> None:
@@ -63,12 +65,19 @@ class Longlist(ListView):
 
 
 def _geometry(floor: Floor) -> Geometry:
-    unit = max(floor.costs.par, 1.0) / 2
+    unit = max(chain_floor(floor).costs.par, 1.0) / 2
     outer = np.geomspace(1, max(unit, RINGS), RINGS)[:-1].round()
     outer = np.maximum(outer, np.arange(1, RINGS)) + (floor.motion == "slide")
     ring = np.searchsorted(outer, np.arange(outer[-1] + 2))
-    band = (DEPTHS * np.sqrt(floor.depths)).astype(np.int64)
-    return Geometry(floor.costs.fetch, floor.depths, band, floor.digging, ring, unit)
+    band = (DEPTHS * np.sqrt(chain_floor(floor).depths)).astype(np.int64)
+    return Geometry(
+        chain_floor(floor).costs.fetch,
+        chain_floor(floor).depths,
+        band,
+        chain_floor(floor).digging,
+        ring,
+        unit,
+    )
 
 
 @pinned

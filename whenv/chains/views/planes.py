@@ -2,24 +2,27 @@
 
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
-from whenv.chains.simulation import Simulation
-from whenv.chains.views.signals import recency, urgency, warmth
+from whenv.chains.settings import ChainSettings
+from whenv.chains.simulation import ChainSimulation
+from whenv.chains.views.signals import recency, urgency
 from whenv.core.cells import EMPTY, NONE, WALL
 from whenv.core.jit import kernel, pinned
 from whenv.core.types import Array
 from whenv.core.view import ArrayView
+from whenv.grid.heat import warmth
 
 CHANNELS = ("ground", "free", "access", "origin", "head", "chain", "recency", "heat", "urgency")
 _GROUND, _FREE, _ACCESS, _ORIGIN, _HEAD, _CHAIN, _RECENCY, _HEAT, _URGENCY = range(len(CHANNELS))
 
 
-class Planes(ArrayView):
-    def __init__(self, simulation: Simulation) -> None:
+class Planes(ArrayView[ChainSettings, Tables]):
+    simulation: ChainSimulation
+
+    def __init__(self, simulation: ChainSimulation) -> None:
         super().__init__(simulation, 0.0, 1.0)
 
     @classmethod
-    def shape(cls, settings: Settings) -> tuple[int, ...]:
+    def shape(cls, settings: ChainSettings) -> tuple[int, ...]:
         return len(CHANNELS), *settings.floor.ground.shape
 
     def fill(self, tables: Tables, start: int, out: Array) -> None:

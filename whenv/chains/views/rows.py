@@ -3,9 +3,22 @@
 from whenv.chains.rules.routes import l1
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
+from whenv.chains.settings import ChainSettings
+from whenv.chains.simulation import ChainSimulation
 from whenv.core.cells import EMPTY
 from whenv.core.jit import inlined, kernel, pinned
 from whenv.core.types import Array
+from whenv.core.view import ListView
+
+
+class LinkList(ListView[ChainSettings, Tables]):
+    """A view whose rows are links."""
+
+    simulation: ChainSimulation
+
+    @classmethod
+    def choose_rows(cls, simulation: ChainSimulation, rows: Array, actions: Array) -> None:
+        _to_rows(simulation.tables, simulation.state, rows, actions)
 
 
 @inlined
@@ -34,7 +47,7 @@ def nearest_row(tables: Tables, state: State, lane: int, rows: Array, action: in
 
 @pinned
 @kernel
-def to_rows(tables: Tables, state: State, rows: Array, actions: Array) -> None:
+def _to_rows(tables: Tables, state: State, rows: Array, actions: Array) -> None:
     """Turn each lane's action of the state view into a row. An illegal one acts as close."""
     for lane, action in enumerate(actions):
         legal = action if state.mask[lane, action] else state.grid.shape[1]

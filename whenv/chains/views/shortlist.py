@@ -8,18 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from whenv.chains.floor import chain_floor
 from whenv.chains.rules.chains import needs_choice
 from whenv.chains.rules.links import link
 from whenv.chains.rules.routes import l1
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
-from whenv.chains.simulation import Simulation
-from whenv.chains.views.signals import recency, urgency_of, warmth
+from whenv.chains.settings import ChainSettings
+from whenv.chains.simulation import ChainSimulation
+from whenv.chains.views.rows import LinkList
+from whenv.chains.views.signals import recency, urgency_of
 from whenv.core.cells import EMPTY
 from whenv.core.jit import inlined, inner, kernel, pinned
 from whenv.core.types import Array
-from whenv.core.view import ListView
+from whenv.grid.heat import warmth
 
 ROWS = 24
 FEATURES = (
@@ -33,16 +35,16 @@ _LAST = np.int32(2**30)
 _FEW = 40  # Cells that are quicker to sort than to thin out further.
 
 
-class Shortlist(ListView):
-    def __init__(self, simulation: Simulation) -> None:
+class Shortlist(LinkList):
+    def __init__(self, simulation: ChainSimulation) -> None:
         super().__init__(simulation, 1.0)
 
     @classmethod
-    def shape(cls, settings: Settings) -> tuple[int, ...]:
+    def shape(cls, settings: ChainSettings) -> tuple[int, ...]:
         return ROWS, len(FEATURES)
 
     def fill(self, tables: Tables, start: int, out: Array) -> None:
-        fetch, par, _ = self.simulation.floor.costs
+        fetch, par, _ = chain_floor(self.simulation.floor).costs
         state, unit = self.simulation.state, max(par, 1.0) / 2
         scratch = np.empty(len(fetch), np.int32), np.zeros((3, _FEW + 1), np.int32)
         _shortlist(tables, state, fetch, unit, scratch, start, self.rows, out)

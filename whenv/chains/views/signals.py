@@ -5,19 +5,12 @@ import numpy as np
 from whenv.core.cells import NONE
 from whenv.core.jit import inlined
 from whenv.core.types import Array
-from whenv.grid.heat import HEAT_SCALES
 
 
 @inlined
 def recency(age: int, boxes: int) -> np.float32:
     """One half for a box that was last served a round of requests ago; 0 where there is none."""
     return np.float32(boxes) / np.float32(boxes + age) if age >= 0 else np.float32(0)
-
-
-@inlined
-def warmth(heat: np.float32, scale: int) -> np.float32:
-    """One half for the heat that every box has under uniform demand."""
-    return heat / (heat + np.float32(HEAT_SCALES[scale]))
 
 
 @inlined

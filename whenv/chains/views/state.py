@@ -1,24 +1,22 @@
 """The state view, which loses nothing."""
 
-from gymnasium import spaces
-
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
-from whenv.chains.simulation import Simulation
+from whenv.chains.settings import ChainSettings
+from whenv.chains.simulation import ChainSimulation
 from whenv.core.cells import NONE, WALL
 from whenv.core.jit import inlined, kernel, pinned
 from whenv.core.limits import MAX_REQUESTS
-from whenv.core.recycler import Recycler
 from whenv.core.types import Array, Observation
-from whenv.core.view import View
+from whenv.core.view import StateView
 from whenv.grid.heat import HEAT_SCALES
 
 
-class StateView(View):
-    def __init__(self, simulation: Simulation) -> None:
-        super().__init__(simulation)
-        boxes, arrays = simulation.settings.boxes, simulation.arrays
+class ChainState(StateView[ChainSettings, Tables]):
+    simulation: ChainSimulation
+
+    def __init__(self, simulation: ChainSimulation) -> None:
+        boxes = simulation.settings.boxes
         ranges = {
             "age": (NONE, MAX_REQUESTS + 1 + boxes),
             "chain": (NONE, boxes),
@@ -26,23 +24,11 @@ class StateView(View):
             "heat": (0, 2 * (1 + boxes * max(HEAT_SCALES))),  # Twice the limit, for rounding.
             "request": (NONE, max(boxes, len(simulation.floor.access)) - 1),
         }
-        self.space = spaces.Dict(
-            {
-                key: spaces.Box(*ranges[key], array.shape[1:], array.dtype.type)
-                for key, array in arrays.items()
-            }
-        )
-        self._batches = {key: Recycler(array.shape, array.dtype) for key, array in arrays.items()}
+        super().__init__(simulation, ranges)
 
     @classmethod
-    def size(cls, settings: Settings) -> int:
+    def size(cls, settings: ChainSettings) -> int:
         return (3 + len(HEAT_SCALES)) * settings.floor.ground.size + 2 * (1 + settings.lookahead)
-
-    def observe_one(self, lane: int) -> Observation:
-        return {key: array[lane].copy() for key, array in self.simulation.arrays.items()}
-
-    def new_batch(self) -> Observation:
-        return {key: batches.take() for key, batches in self._batches.items()}
 
     def write(self, tables: Tables, start: int, stop: int, batch: Observation) -> None:
         arrays = batch["age"], batch["chain"], batch["grid"], batch["heat"], batch["request"]

@@ -1,15 +1,15 @@
 """A policy of `Fleet-v0` on `FleetMoves-v0`: it gives the destinations, and the router drives."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from whenv.core.cells import NONE
 from whenv.core.errors import WhenvError
 from whenv.core.types import Array, Observation
-from whenv.fleet.policies.dispatching import batch_size
 from whenv.fleet.rules.play import assign_lanes, drive_one_tick
 from whenv.fleet.rules.state import LIFTING, LOWERING, ROBOT_FIELDS
+from whenv.fleet.simulation import FleetSimulation
 from whenv.policies.lens import Lens, Replica
 from whenv.policies.predicting import Predicting
 from whenv.policies.unwrap import ask
@@ -26,14 +26,13 @@ class Driving(Predicting):
     def __init__(self, policy: Any, lens: Lens, replica: Replica) -> None:
         super().__init__(policy)
         self._lens, self._replica = lens, replica
+        self._simulation = cast(FleetSimulation, replica.env.simulation)
         self.whenv_view, self.whenv_env = lens.settings.view, lens.settings.name
 
     @property
     def blocked(self) -> Array:
         """`[lane, cell]` -> the robot ticks that the router has spent blocked there so far."""
-        simulation: Any = self._replica.env.simulation
-        blocked: Array = simulation.state.blocked
-        return blocked
+        return self._simulation.state.blocked
 
     def predict(
         self,
@@ -43,15 +42,15 @@ class Driving(Predicting):
         deterministic: bool = False,
     ) -> tuple[Any, Any]:
         replica, seen = self._replica, self._lens.read(observation)[0]
-        simulation: Any = replica.env.simulation
-        if batch_size(seen) != replica.lanes:
+        simulation = self._simulation
+        if simulation.lanes_in(seen) != replica.lanes:
             raise WhenvError("a policy that the router drives takes its own env's observations")
         self._follow(simulation, seen)
         if getattr(self._policy, "offline", False):
             simulation.instances = ask(self._lens.env, "instance")
         while (simulation.state.progress["deciding"] != NONE).any():
             shown = replica.observe()
-            action, state = self._ask(shown, state, episode_start, deterministic, replica)
+            action, state = self.ask(shown, state, episode_start, deterministic, replica)
             assign_lanes(simulation.tables, simulation.state, replica.decode(action))
             episode_start = None if episode_start is None else np.zeros_like(episode_start)
         drive_one_tick(simulation.tables, simulation.state)
@@ -61,11 +60,9 @@ class Driving(Predicting):
     @property
     def time_spent(self) -> Array:
         """`[lane, share]` -> the robot ticks so far, as `Fleet-v0` counts them."""
-        simulation: Any = self._replica.env.simulation
-        ticks: Array = simulation.state.time_spent
-        return ticks
+        return self._simulation.state.time_spent
 
-    def _follow(self, simulation: Any, seen: Observation) -> None:
+    def _follow(self, simulation: FleetSimulation, seen: Observation) -> None:
         ahead = {key: array.copy() for key, array in simulation.arrays.items()}
         simulation.load(seen)
         now, split = simulation.arrays, ahead["robots"].shape[-1]

@@ -12,7 +12,8 @@ from whenv.fleet.render.motion import FleetScene
 from whenv.fleet.render.snapshot import Robots
 from whenv.floors.floor import Floor
 from whenv.render import theme
-from whenv.render.board import SMALLEST_MARK, Board
+from whenv.render.board import SMALLEST_MARK
+from whenv.render.grid_board import GridBoard
 from whenv.render.scene import places
 from whenv.render.text import put
 
@@ -22,7 +23,7 @@ _ROOM_FOR_KEY = 360  # Pixels, below which the overlay's key shrinks.
 _ROOM_FOR_WORDS = 84  # Pixels between access points, below which a queue is a bare number.
 
 
-class FleetBoard(Board[FleetScene]):
+class FleetBoard(GridBoard[FleetScene]):
     def __init__(self, floor: Floor, boxes: int, room: pygame.Rect) -> None:
         super().__init__(floor, boxes, room)
         self._robot_side = self._side + 2 * max(

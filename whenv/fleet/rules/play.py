@@ -1,19 +1,16 @@
-"""The entry points of the fleet's rules: begin an episode, and step one lane or many."""
+"""Beginning a fleet's episode and playing a step, with its reward, on both of its ids."""
 
 from typing import Any, NamedTuple
 
-from whenv.chains.rules.play import Outcomes
 from whenv.core.cells import NONE
 from whenv.core.jit import Kernel, inlined, inner, kernel, pinned
+from whenv.core.rules import Outcome, Rules
 from whenv.core.types import Array
 from whenv.fleet.rules.dispatch import assign, find_deciding, is_legal_goal, offer_goals
 from whenv.fleet.rules.potential import STAGES, stage_potentials, work_potentials
 from whenv.fleet.rules.router import route
 from whenv.fleet.rules.state import MOVES, WAIT, State, Tables, index_window, reindex
 from whenv.fleet.rules.tick import has_choice, is_legal_move, slide_window, tick
-
-Outcome = tuple[float, float, int, bool, bool, bool, float, int]
-"""The fields of `Outcomes`, for one lane."""
 
 
 class Terms(NamedTuple):
@@ -24,15 +21,6 @@ class Terms(NamedTuple):
     forfeit: int  # charged for each request that a stalled episode leaves
     scale: float  # what the shaped reward is divided by; 0 under the other rewards
     span: float  # the ticks that its potential takes as its unit
-
-
-class Before(NamedTuple):
-    """Where the ticks of a lane's last decision began, so that they can be played again."""
-
-    grid: Array
-    robots: Array
-    shown: Array
-    progress: Array
 
 
 @inlined
@@ -78,99 +66,56 @@ def forfeit(state: State, terms: Terms, lane: int) -> int:
     return int(terms.forfeit * left) if progress.idle >= terms.patience else 0
 
 
-class Rules:
-    """The entry points for one kind of step, named as in `whenv.chains.rules.play`.
+def _rules(
+    offer: Kernel, is_legal: Kernel, act: Kernel, potentials: Kernel, share: Kernel
+) -> Rules:
+    """The rules of one id, from the five kernels in which destinations and robots' moves differ."""
 
-    An action is a row of integers: one destination, or a move for each robot.
-    """
+    @kernel
+    def begin(tables: Tables, state: State, terms: Terms, lane: int) -> None:
+        """Start the episode whose grid, robots and requests were written to the lane."""
+        state.heat[lane] = 0
+        state.time_spent[lane] = state.blocked[lane] = 0
+        state.shown[lane] = NONE
+        reindex(tables, state, lane)
+        state.progress[lane].oldest = -state.shown.shape[1]
+        slide_window(state, lane, state.shown.shape[1])
+        index_window(state, lane)
+        offer(tables, state, lane)
+        if terms.scale:
+            potentials(tables, state, terms.span, lane, state.potential[lane])
 
-    def __init__(
-        self, offer: Kernel, is_legal: Kernel, act: Kernel, potentials: Kernel, share: Kernel
-    ) -> None:
-        @kernel
-        def begin(tables: Tables, state: State, terms: Terms, lane: int) -> None:
-            """Start the episode whose grid, robots and requests were written to the lane."""
-            state.heat[lane] = 0
-            state.time_spent[lane] = state.blocked[lane] = 0
-            state.shown[lane] = NONE
-            reindex(tables, state, lane)
-            state.progress[lane].oldest = -state.shown.shape[1]
-            slide_window(state, lane, state.shown.shape[1])
-            index_window(state, lane)
-            offer(tables, state, lane)
-            if terms.scale:
-                potentials(tables, state, terms.span, lane, state.potential[lane])
+    @inner
+    def step(tables: Tables, state: State, terms: Terms, lane: int, action: Any) -> Outcome:
+        progress, shares = state.progress[lane], state.shares[lane]
+        began, had = progress.tick, progress.served
+        illegal = act(tables, state, terms, lane, action)
+        progress.illegal += illegal
+        progress.last_ticks, served = progress.tick - began, progress.served - had
+        charge = forfeit(state, terms, lane)
+        cost = progress.last_ticks + charge
+        reward = terms.par * served - cost
+        if terms.scale:
+            reward, potential = 0.0, state.potential[lane]
+            for number in range(len(shares)):
+                shares[number] = potential[number]
+            potentials(tables, state, terms.span, lane, potential)
+            for number in range(len(shares)):
+                earned = share(state, terms, lane, number, served) - cost
+                shares[number] = (earned + shares[number] - potential[number]) / terms.scale
+                reward += shares[number]
+        else:
+            shares[:] = reward
+        mean = (progress.tick + charge) / max(1, progress.length if charge else progress.served)
+        ended = progress.served == progress.length
+        return reward, float(cost), served, illegal, ended, charge > 0, mean, progress.illegal
 
-        @kernel
-        def resume(tables: Tables, state: State) -> None:
-            """Take up states that `observed.derive` has read."""
-            for lane in range(len(state.grid)):
-                offer(tables, state, lane)
+    return Rules(begin, offer, is_legal, step, _earn_nothing)
 
-        @inner
-        def step(
-            tables: Tables, state: State, terms: Terms, before: Before, lane: int, action: Array
-        ) -> Outcome:
-            progress, shares = state.progress[lane], state.shares[lane]
-            began, had = progress.tick, progress.served
-            illegal = act(tables, state, terms, before, lane, action)
-            progress.illegal += illegal
-            progress.last_ticks, served = progress.tick - began, progress.served - had
-            charge = forfeit(state, terms, lane)
-            cost = progress.last_ticks + charge
-            reward = terms.par * served - cost
-            if terms.scale:
-                reward, potential = 0.0, state.potential[lane]
-                for number in range(len(shares)):
-                    shares[number] = potential[number]
-                potentials(tables, state, terms.span, lane, potential)
-                for number in range(len(shares)):
-                    earned = share(state, terms, lane, number, served) - cost
-                    shares[number] = (earned + shares[number] - potential[number]) / terms.scale
-                    reward += shares[number]
-            else:
-                shares[:] = reward
-            mean = (progress.tick + charge) / max(1, progress.length if charge else progress.served)
-            ended = progress.served == progress.length
-            return reward, float(cost), served, illegal, ended, charge > 0, mean, progress.illegal
 
-        @kernel
-        def step_lanes(
-            tables: Tables,
-            state: State,
-            terms: Terms,
-            before: Before,
-            start: int,
-            stop: int,
-            actions: Array,
-            out: Outcomes,
-        ) -> None:
-            """Step a range of lanes, passing over those whose action begins with NONE."""
-            for lane in range(start, stop):
-                if actions[lane, 0] == NONE:
-                    state.shares[lane] = 0
-                    continue
-                (
-                    out.reward[lane],
-                    out.cost[lane],
-                    out.served[lane],
-                    out.illegal[lane],
-                    out.terminated[lane],
-                    out.truncated[lane],
-                    out.cost_per_request[lane],
-                    out.illegal_actions[lane],
-                ) = step(tables, state, terms, before, lane, actions[lane])
-
-        @kernel
-        def first_illegal_lane(tables: Tables, state: State, actions: Array) -> int:
-            for lane in range(len(actions)):
-                if actions[lane, 0] != NONE and not is_legal(tables, state, lane, actions[lane]):
-                    return lane
-            return NONE
-
-        self.begin, self.resume = pinned(begin), pinned(resume)
-        self.step_one, self.step_lanes = pinned(step), pinned(step_lanes)
-        self.first_illegal_lane = pinned(first_illegal_lane)
+@inlined
+def _earn_nothing(state: State, lane: int) -> None:
+    state.shares[lane] = 0
 
 
 @inlined
@@ -180,15 +125,13 @@ def _offer_goals(tables: Tables, state: State, lane: int) -> None:
 
 
 @inlined
-def _is_legal_goal(tables: Tables, state: State, lane: int, action: Array) -> bool:
-    return is_legal_goal(state, lane, action[0])
+def _is_legal_goal(tables: Tables, state: State, lane: int, action: int) -> bool:
+    return is_legal_goal(state, lane, action)
 
 
 @inlined
-def _send(
-    tables: Tables, state: State, terms: Terms, before: Before, lane: int, action: Array
-) -> bool:
-    illegal = assign(tables, state, lane, action[0])
+def _send(tables: Tables, state: State, terms: Terms, lane: int, action: int) -> bool:
+    illegal, before = assign(tables, state, lane, action), state.before
     if find_deciding(tables, state, lane) == NONE:
         _copy(state.grid[lane], before.grid[lane])
         _copy(state.robots[lane], before.robots[lane])
@@ -231,9 +174,7 @@ def _are_legal_moves(tables: Tables, state: State, lane: int, action: Array) -> 
 
 
 @inlined
-def _steer(
-    tables: Tables, state: State, terms: Terms, before: Before, lane: int, action: Array
-) -> bool:
+def _steer(tables: Tables, state: State, terms: Terms, lane: int, action: Array) -> bool:
     _copy(action, state.moves[lane])
     illegal = tick(tables, state, lane)
     _offer_moves(tables, state, lane)
@@ -245,5 +186,5 @@ def _legs(state: State, terms: Terms, lane: int, number: int, served: int) -> fl
     return float(STAGES * terms.span * state.plans[lane, number].served)
 
 
-DISPATCH_RULES = Rules(_offer_goals, _is_legal_goal, _send, work_potentials, _trips)
-DRIVING_RULES = Rules(_offer_moves, _are_legal_moves, _steer, stage_potentials, _legs)
+DISPATCH_RULES = _rules(_offer_goals, _is_legal_goal, _send, work_potentials, _trips)
+DRIVING_RULES = _rules(_offer_moves, _are_legal_moves, _steer, stage_potentials, _legs)

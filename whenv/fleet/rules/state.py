@@ -91,6 +91,15 @@ class Tables(NamedTuple):
     fetch: Array  # [cell] -> a slot's R: the mean loaded travel time to the access points
 
 
+class Before(NamedTuple):
+    """Where the ticks of a lane's last decision began, so that they can be played again."""
+
+    grid: Array
+    robots: Array
+    shown: Array
+    progress: Array
+
+
 class State(NamedTuple):
     grid: Array  # [cell] -> resting box, or the ground
     robots: Array  # [robot] -> ROBOT
@@ -104,7 +113,8 @@ class State(NamedTuple):
     wanted: Array  # [box] -> the place in the window of its oldest open request
     robot_at: Array  # [cell]
     heading: Array  # [cell] -> the robot whose goal is this slot
-    # What is counted for reports.
+    # What is kept for reports and pictures.
+    before: Before
     waits: Array  # [time] -> the tick when a request opened; once it is served, the ticks it waited
     time_spent: Array  # [TIME_SHARES] -> robot ticks
     blocked: Array  # [cell] -> robot ticks
@@ -141,6 +151,12 @@ def new_state(
         wanted=nothing(boxes),
         robot_at=nothing(cells),
         heading=nothing(cells),
+        before=Before(
+            nothing(cells),
+            np.zeros((lanes, robots), ROBOT),
+            nothing(window, 2),
+            np.zeros(lanes, PROGRESS),
+        ),
         waits=np.zeros((lanes, 0), np.int64),
         time_spent=np.zeros((lanes, len(TIME_SHARES)), np.int64),
         blocked=np.zeros((lanes, cells), np.int64),

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from whenv.chains.simulation import Simulation
 from whenv.core.cells import EMPTY, NONE, WALL
 from whenv.core.jit import inlined, kernel, pinned
 from whenv.core.types import Array
@@ -18,6 +17,8 @@ from whenv.fleet.rules.potential import nearest_wanted
 from whenv.fleet.rules.state import HANDLE, STEP, UP, State, Tables, wanted_at
 from whenv.fleet.rules.tick import has_choice
 from whenv.fleet.rules.travel import cost_by
+from whenv.fleet.settings import FleetSettings
+from whenv.fleet.simulation import FleetSimulation
 
 OWN = ("vertical", "loaded", "box wanted", "busy", "still", "under a wanted box", "on a free slot")
 GOALS = ("nearest wanted box", "its box's access point", "nearest free slot")
@@ -30,17 +31,17 @@ _AROUND = _OWN + len(GOALS) * _WAY
 WIDTH = _AROUND + SIDE * SIDE * _CHANNELS
 
 
-class Local(ArrayView):
-    simulation: Any
+class Local(ArrayView[FleetSettings, Tables]):
+    simulation: FleetSimulation
 
-    def __init__(self, simulation: Simulation) -> None:
+    def __init__(self, simulation: FleetSimulation) -> None:
         super().__init__(simulation, -1.0, 1.0)
 
     @classmethod
-    def shape(cls, settings: Any) -> tuple[int, ...]:
+    def shape(cls, settings: FleetSettings) -> tuple[int, ...]:
         return settings.robots, WIDTH
 
-    def fill(self, tables: Any, start: int, out: Array) -> None:
+    def fill(self, tables: Tables, start: int, out: Array) -> None:
         _local(tables, self.simulation.state, np.empty_like(tables.slots), start, out)
 
 

@@ -9,14 +9,23 @@ from typing import Any
 
 import numpy as np
 
-from whenv.chains.simulation import Simulation
-from whenv.chains.views.signals import warmth
 from whenv.core.cells import NONE
 from whenv.core.jit import inlined, inner, kernel, pinned, record
 from whenv.core.types import Array
 from whenv.core.view import ListView
-from whenv.fleet.rules.dispatch import count_queues, is_open, may_rest, queue_limit, waiting_box
+from whenv.fleet.rules.dispatch import (
+    count_queues,
+    is_legal_goal,
+    is_open,
+    may_rest,
+    nearest_goal,
+    queue_limit,
+    waiting_box,
+)
 from whenv.fleet.rules.state import FAR, State, Tables, travel, wanted_at
+from whenv.fleet.settings import FleetSettings
+from whenv.fleet.simulation import FleetSimulation
+from whenv.grid.heat import warmth
 
 ROWS = 32
 FEATURES = (
@@ -30,21 +39,25 @@ _OLDEST = 6  # So many waiting boxes count as old.
 _OPTION = record(*((name, np.int32) for name in ("cell", "travel", "onward", "old", "place")))
 
 
-class FleetShortlist(ListView):
-    simulation: Any
+class FleetShortlist(ListView[FleetSettings, Tables]):
+    simulation: FleetSimulation
 
-    def __init__(self, simulation: Simulation) -> None:
+    def __init__(self, simulation: FleetSimulation) -> None:
         super().__init__(simulation, 1.0)
 
     @classmethod
-    def shape(cls, settings: Any) -> tuple[int, ...]:
+    def shape(cls, settings: FleetSettings) -> tuple[int, ...]:
         return ROWS, len(FEATURES)
 
-    def fill(self, tables: Any, start: int, out: Array) -> None:
+    def fill(self, tables: Tables, start: int, out: Array) -> None:
         simulation, options = self.simulation, np.empty(len(tables.slots) + 1, _OPTION)
         _shortlist(
             tables, simulation.state, simulation.trips.mean / 2, options, start, self.rows, out
         )
+
+    @classmethod
+    def choose_rows(cls, simulation: FleetSimulation, rows: Array, actions: Array) -> None:
+        _to_rows(simulation.tables, simulation.state, rows, actions)
 
 
 @pinned
@@ -172,3 +185,24 @@ def _describe(
             row[_RANK] = colder / len(slow)
         for scale in range(state.heat.shape[1]):
             row[_HEAT + scale] = warmth(state.heat[lane, scale, box], scale)
+
+
+@pinned
+@kernel
+def _to_rows(tables: Tables, state: State, rows: Array, actions: Array) -> None:
+    """Turn each lane's destination into the row that has it, or else the nearest to it."""
+    rest = len(tables.ground)
+    for lane in range(len(actions)):
+        action, least = actions[lane], np.inf
+        if state.progress[lane].deciding == NONE:
+            action = rest
+        elif not is_legal_goal(state, lane, action):
+            action = nearest_goal(tables, state, lane)
+        for row in range(rows.shape[1]):
+            cell = rows[lane, row]
+            if cell == rest or action == rest:
+                ticks = 0 if cell == action else 2**20
+            else:
+                ticks = travel(tables, 0, action, cell)
+            if ticks < least:
+                actions[lane], least = row, ticks

@@ -5,19 +5,18 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from whenv.chains.simulation import Simulation
 from whenv.core.cells import NONE, WALL
 from whenv.core.limits import MAX_TASK_TICKS
-from whenv.core.recycler import Recycler
 from whenv.core.types import Observation
-from whenv.core.view import View
-from whenv.fleet.rules.state import LONGEST, ROBOT_FIELDS
+from whenv.core.view import StateView
+from whenv.fleet.rules.state import LONGEST, ROBOT_FIELDS, Tables
+from whenv.fleet.settings import FleetSettings
+from whenv.fleet.simulation import FleetSimulation
 from whenv.grid.heat import HEAT_SCALES
 
 
-class FleetState(View):
-    def __init__(self, simulation: Simulation) -> None:
-        super().__init__(simulation)
+class FleetState(StateView[FleetSettings, Tables]):
+    def __init__(self, simulation: FleetSimulation) -> None:
         boxes, arrays = simulation.settings.boxes, simulation.arrays
         ranges = {
             "clock": (0, 2**60),
@@ -27,31 +26,23 @@ class FleetState(View):
             "robots": (NONE, max(simulation.cells, MAX_TASK_TICKS)),
             "status": (NONE, LONGEST),
         }
-        parts: dict[str, spaces.Space[Any]] = {
-            key: spaces.Box(low, high, arrays[key].shape[1:], arrays[key].dtype.type)
-            for key, (low, high) in ranges.items()
-        }
+        super().__init__(simulation, ranges)
         if "deciding" in arrays:
-            parts["deciding"] = spaces.Discrete(arrays["robots"].shape[1])
-        self.space = spaces.Dict(parts)
-        self._batches = {key: Recycler(array.shape, array.dtype) for key, array in arrays.items()}
+            deciding = spaces.Discrete(simulation.settings.robots)
+            self.space = spaces.Dict({**self.space.spaces, "deciding": deciding})
 
     @classmethod
-    def size(cls, settings: Any) -> int:
+    def size(cls, settings: FleetSettings) -> int:
         own = len(ROBOT_FIELDS) * settings.robots + 2 * settings.window
-        return int(settings.floor.ground.size + len(HEAT_SCALES) * settings.boxes + own)
+        return settings.floor.ground.size + len(HEAT_SCALES) * settings.boxes + own
 
     def observe_one(self, lane: int) -> Observation:
-        seen = {key: array[lane].copy() for key, array in self.simulation.arrays.items()}
+        seen: dict[str, Any] = super().observe_one(lane)
         if "deciding" in seen:
             seen["deciding"] = np.int64(max(seen["deciding"], 0))
         return seen
 
-    def new_batch(self) -> Observation:
-        return {key: batches.take() for key, batches in self._batches.items()}
-
-    def write(self, tables: Any, start: int, stop: int, batch: Observation) -> None:
-        for key, array in self.simulation.arrays.items():
-            batch[key][start:stop] = array[start:stop]
+    def write(self, tables: Tables, start: int, stop: int, batch: Observation) -> None:
+        super().write(tables, start, stop, batch)
         if "deciding" in batch:
             batch["deciding"][start:stop] = np.maximum(batch["deciding"][start:stop], 0)

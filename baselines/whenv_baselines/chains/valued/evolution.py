@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.random import Generator
 
-from whenv.chains.settings import Settings
-from whenv.chains.simulation import Simulation
+from whenv.chains.settings import ChainSettings
+from whenv.chains.simulation import ChainSimulation
 from whenv.core.types import Array
 from whenv_baselines.chains.valued.trials import Player, Trial
 from whenv_baselines.chains.valued.values import KINDS, kind_of, plain_parameters
@@ -20,10 +20,14 @@ class Evolution:
     """Each generation plays one episode with many changes of `parameters[kind]`, in place."""
 
     def __init__(
-        self, parameters: Array, cases: Sequence[Settings], rng: Generator, decay: float = _DECAY
+        self,
+        parameters: Array,
+        cases: Sequence[ChainSettings],
+        rng: Generator,
+        decay: float = _DECAY,
     ) -> None:
         self._parameters, self._rng, self._decay = parameters, rng, decay
-        self._simulations = [Simulation(settings, 2 * _PAIRS) for settings in cases]
+        self._simulations = [ChainSimulation(settings, 2 * _PAIRS) for settings in cases]
         work = np.array([each.requests * (200 + each.floor.slot_indices.size) for each in cases])
         chances = np.minimum(1, np.median(work) / work)  # No case may take up all the time.
         self._chances = chances / chances.sum()

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from whenv.chains.floor import chain_floor
 from whenv.chains.policies.compiled import action_for
 from whenv.chains.rules.links import fetch, link
 from whenv.chains.rules.routes import l1
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
-from whenv.chains.settings import Settings
+from whenv.chains.settings import ChainSettings
 from whenv.chains.views.rows import ends_chain
 from whenv.core.cells import NONE
 from whenv.core.jit import inlined, inner, record
@@ -75,7 +76,9 @@ class Valuation(NamedTuple):
     best: Array  # LINK
 
 
-def new_valuation(settings: Settings, parameters: Array, lanes: int, slack: float) -> Valuation:
+def new_valuation(
+    settings: ChainSettings, parameters: Array, lanes: int, slack: float
+) -> Valuation:
     floor, boxes, tiles = settings.floor, settings.boxes, tiles_of(settings.floor)
     players = max(lanes, len(parameters))
     return Valuation(
@@ -100,7 +103,7 @@ def new_valuation(settings: Settings, parameters: Array, lanes: int, slack: floa
 def _inwards(floor: Floor) -> Array:
     tiles, relief = tiles_of(floor), relief_of(floor)
     cells = tiles.slots[tiles.starts[:-1]]
-    xy = floor.shared_tables().xy.T[cells]
+    xy = chain_floor(floor).shared_tables().xy.T[cells]
     ways = abs(xy - np.array(floor.access)[:, None]).sum(2) + (relief.bends + relief.digging)[cells]
     return np.ascontiguousarray(np.argsort(ways, kind="stable")[:, ::-1], np.int32)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from whenv.chains.policies.compiled import CompiledPlanner, new_plans
-from whenv.chains.simulation import Episode, Simulation
+from whenv.chains.simulation import ChainSimulation, Episode
 from whenv.core.types import Array
 
 Player = Callable[[Any, Array], CompiledPlanner]
@@ -18,7 +18,7 @@ class Trial:
     """`parameters` has a row for each lane of the simulation."""
 
     def __init__(
-        self, simulation: Simulation, episode: Episode, player: Player, parameters: Array
+        self, simulation: ChainSimulation, episode: Episode, player: Player, parameters: Array
     ) -> None:
         for lane in range(simulation.lanes):
             simulation.start(lane, episode)

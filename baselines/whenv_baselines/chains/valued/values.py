@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from whenv.chains.floor import chain_floor
 from whenv.chains.rules.routes import l1
 from whenv.chains.rules.tables import Tables
 from whenv.core.cells import NONE
@@ -59,10 +60,19 @@ class Relief(NamedTuple):
 
 @lru_cache(maxsize=8)
 def relief_of(floor: Floor) -> Relief:
-    xy, points, fetch = floor.shared_tables().xy.T, np.array(floor.access), floor.costs.fetch
+    xy, points, fetch = (
+        chain_floor(floor).shared_tables().xy.T,
+        np.array(floor.access),
+        chain_floor(floor).costs.fetch,
+    )
     outside = abs(xy - xy.clip(points.min(0), points.max(0))).sum(1).astype(np.float32)
     unit = max(1.0, float(fetch[floor.slot_indices].mean()))
-    return Relief(fetch - floor.distances - floor.digging, floor.digging, outside, unit)
+    return Relief(
+        fetch - chain_floor(floor).distances - chain_floor(floor).digging,
+        chain_floor(floor).digging,
+        outside,
+        unit,
+    )
 
 
 @inner

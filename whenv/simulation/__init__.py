@@ -1,1 +1,0 @@
-"""Settings and episodes: what the envs, policies and benchmarks all stand on."""
