@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-GOLDEN = Path(__file__).with_name("envs") / "golden"
+TESTS = Path(__file__).parent
 SEED = 2019
 
 
@@ -24,12 +24,12 @@ def assert_as_recorded(played, recorded):
         np.testing.assert_allclose(played[key], expected, 1e-6, 1e-7, err_msg=key, strict=True)
 
 
-def load(stem):
-    with np.load(GOLDEN / f"{stem}.npz") as recorded:
+def load(kind, stem):
+    with np.load(TESTS / kind / "golden" / f"{stem}.npz") as recorded:
         return dict(recorded)
 
 
-def record(stem, arrays):
-    if not (path := GOLDEN / f"{stem}.npz").exists():
+def record(kind, stem, arrays):
+    if not (path := TESTS / kind / "golden" / f"{stem}.npz").exists():
         np.savez_compressed(path, **arrays)
         print("wrote", path)

@@ -4,8 +4,8 @@ from stable_baselines3 import A2C, DQN, PPO
 from stable_baselines3.common.vec_env import VecNormalize
 
 import whenv
+from chains.readers import own_loop
 from episodes import make, play
-from readers import own_loop
 from shapes import VIEWS
 from whenv_agents import make_vec_env
 

@@ -46,8 +46,8 @@ def test_the_bounds_check_reaches_our_kernels(tmp_path):
 def test_no_kernel_reaches_outside_an_array():
     """Numba checks no index unless it is told to, so the rules and views run once more that way."""
     tests = Path(__file__).parents[1]
-    files = [path for path in tests.glob("rules/test_*.py") if path.name != Path(__file__).name]
-    files += [tests / "envs" / "test_views.py", tests / "envs" / "test_golden.py"]
+    files = [*tests.glob("*/rules/test_*.py")]
+    files += [tests / "chains" / "test_views.py", tests / "chains" / "test_golden.py"]
     files += [tests / "fleet" / "test_golden.py", tests / "fleet" / "test_no_jam.py"]
     options = "-q", "-x", "-p", "no:cacheprovider"
     python("-m", "pytest", *options, *files, cwd=tests.parent, NUMBA_BOUNDSCHECK="1")

@@ -5,7 +5,7 @@ import pytest
 from gymnasium.error import ResetNeeded
 
 import whenv
-from fleets import RING, SMALL, fleet
+from fleet.fleets import RING, SMALL, fleet
 from shapes import make_bare, make_vec
 from whenv import Floor, WhenvError
 from whenv_baselines import PricedPolicy

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import whenv
-from fleets import BUILT_IN, FORMS, POLICIES, SMALL, any_action, fleet, seeded_fleet, ticks
+from fleet.fleets import BUILT_IN, FORMS, POLICIES, SMALL, any_action, fleet, seeded_fleet, ticks
 from shapes import assert_same, make_vec
 from whenv.policies.episode import play_episode
 

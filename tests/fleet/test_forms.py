@@ -13,7 +13,7 @@ from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.env_checker import check_env as check_for_sb3
 
 import whenv
-from fleets import FORMS, RING, SMALL, any_action, fleet
+from fleet.fleets import FORMS, RING, SMALL, any_action, fleet
 from shapes import arrays_in, assert_same, make_vec
 
 every_form = pytest.mark.parametrize(("name", "view"), FORMS)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import whenv
-from fleets import FORMS, SMALL, any_action, fleet
+from fleet.fleets import FORMS, SMALL, any_action, fleet
 from goldens import SEED, assert_as_recorded, columns, load, record
 
 ARGUMENTS = SMALL | {"requests": 10, "window": 6}
@@ -26,7 +26,7 @@ def episode(name, view, actions):
 
 @pytest.mark.parametrize(("name", "view"), FORMS)
 def test_a_recorded_episode_plays_as_it_did(name, view):
-    recorded = load(f"{name}-{view}")
+    recorded = load("fleet", f"{name}-{view}")
     assert_as_recorded(episode(name, view, recorded["actions"]), recorded)
 
 
@@ -43,4 +43,4 @@ def choose_actions(name, view):
 
 if __name__ == "__main__":
     for name, view in FORMS:
-        record(f"{name}-{view}", episode(name, view, choose_actions(name, view)))
+        record("fleet", f"{name}-{view}", episode(name, view, choose_actions(name, view)))

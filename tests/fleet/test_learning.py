@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import whenv
 import whenv_agents
 from episodes import load_checkpoint
-from fleets import SMALL, fleet, ticks
+from fleet.fleets import SMALL, fleet, ticks
 from shapes import assert_same, make_vec
 from whenv import WhenvError
 from whenv.cli.app import app

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import whenv
-from fleets import BUILT_IN, any_action, fleet, seeded_fleet
+from fleet.fleets import BUILT_IN, any_action, fleet, seeded_fleet
 from whenv.policies.episode import play_episode
 
 SEEDS = range(int(os.environ.get("JAM_FLOORS", "75")))

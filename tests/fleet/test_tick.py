@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import whenv
-from fleet_model import HANDLE, Fleet
-from fleets import RING, any_action, fleet, seeded_fleet
+from fleet.fleets import RING, any_action, fleet, seeded_fleet
+from fleet.model import HANDLE, Fleet
 
 WAIT, UP, RIGHT, DOWN, LEFT = range(5)
 

@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 
-from model import l1
+from chains.model import l1
 from shapes import make_bare
 from whenv import Floor, WhenvError
 from whenv.chains.floor import chain_floor

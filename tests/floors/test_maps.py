@@ -7,7 +7,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
-from model import Warehouse, replay
+from chains.model import Warehouse, replay
 from whenv import Floor, WhenvError, make_policy
 from whenv.chains.family import CHAINS
 from whenv.core.errors import UnsuitableFloorError

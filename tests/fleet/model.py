@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from model import STEPS
+from chains.model import STEPS
 
 WAIT, HANDLE = 0, 5
 

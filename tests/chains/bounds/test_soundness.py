@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import whenv
-from bounds.brute import (
+from chains.bounds.brute import (
     best_single_moves,
     make_env,
     play,

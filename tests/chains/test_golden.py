@@ -1,7 +1,7 @@
 """Recorded episodes of every `-v0` id in every view. If one fails, the dynamics have changed.
 
 A change of dynamics needs a new `-vN`. To record episodes that are missing from `golden/`, run
-`PYTHONPATH=tests python tests/envs/test_golden.py`.
+`PYTHONPATH=tests python tests/chains/test_golden.py`.
 """
 
 import numpy as np
@@ -37,12 +37,12 @@ def workloads():
 
 @pytest.mark.parametrize(("name", "view"), NAMES_AND_VIEWS)
 def test_a_recorded_episode_plays_as_it_did(name, view):
-    recorded = load(f"{name}-{view}")
+    recorded = load("chains", f"{name}-{view}")
     assert_as_recorded(episode(name, view, recorded["actions"]), recorded)
 
 
 def test_a_seed_gives_the_requests_that_it_did():
-    assert_as_recorded(workloads(), load("workloads"))
+    assert_as_recorded(workloads(), load("chains", "workloads"))
 
 
 def choose_actions(name, view):
@@ -62,6 +62,6 @@ def choose_actions(name, view):
 
 
 if __name__ == "__main__":
-    record("workloads", workloads())
+    record("chains", "workloads", workloads())
     for name, view in NAMES_AND_VIEWS:
-        record(f"{name}-{view}", episode(name, view, choose_actions(name, view)))
+        record("chains", f"{name}-{view}", episode(name, view, choose_actions(name, view)))

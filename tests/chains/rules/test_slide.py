@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import whenv
-from model import Warehouse, shortest_carry
+from chains.model import Warehouse, shortest_carry
 from shapes import make_bare
 from whenv.chains.floor import chain_floor
 from whenv.chains.rules import tables

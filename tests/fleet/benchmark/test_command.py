@@ -9,7 +9,7 @@ import pytest
 
 import whenv
 from benchmark.watching import untimed
-from fleets import POLICIES, RING, SMALL, fleet
+from fleet.fleets import POLICIES, RING, SMALL, fleet
 from whenv.fleet.family import FLEET
 
 FLAGS = "--env Fleet --size 10x8 --robots 4 --requests 20 --seeds 2"

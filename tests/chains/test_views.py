@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from model import l1
+from chains.model import l1
 from shapes import SHAPES, assert_same, every_shape, make_bare, random_action
 from whenv.chains.family import CHAINS
 from whenv.chains.simulation import ChainSimulation

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import whenv
+from chains.model import l1
 from episodes import CHAIN_IDS, make
-from model import l1
 from shapes import MOVE_NAMES, NAMES_AND_VIEWS, make_bare, make_vec, random_action, small
 from whenv.wrappers import CenterReward
 

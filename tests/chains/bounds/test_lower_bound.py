@@ -5,7 +5,14 @@ import numpy as np
 import pytest
 
 import whenv
-from bounds.brute import belady_sum, best_chains, best_single_moves, l1, random_instance, random_map
+from chains.bounds.brute import (
+    belady_sum,
+    best_chains,
+    best_single_moves,
+    l1,
+    random_instance,
+    random_map,
+)
 from whenv.chains.bounds.blocking import least_travel
 from whenv.chains.bounds.lower import arguments, by_rings
 from whenv.chains.bounds.problem import Problem

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from model import STEPS, Moves
+from chains.model import STEPS, Moves
 from shapes import MOVE_NAMES, SHAPES, every_shape, make_bare, random_action
 
 

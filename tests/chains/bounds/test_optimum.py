@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import whenv
-from bounds.brute import best_chains, make_env, play, random_instance, random_map
+from chains.bounds.brute import best_chains, make_env, play, random_instance, random_map
 
 POLICIES = ["block-lru", "random", "direct", "nearest", "recency", "frequency", "clairvoyant"]
 TINY = {

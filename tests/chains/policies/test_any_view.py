@@ -5,8 +5,8 @@ import pytest
 
 import whenv
 import whenv_agents
+from chains.readers import READERS, OnShortlist, own_loop
 from episodes import CHAIN_IDS, make, mean_cost, play
-from readers import READERS, OnShortlist, own_loop
 from shapes import VIEWS
 
 BUILT_IN = ["block-lru", "direct", "nearest", "recency", "frequency", "clairvoyant", "agent", "ppo"]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import whenv
-from fleets import RING, fleet, seeded_fleet
+from fleet.fleets import RING, fleet, seeded_fleet
 from whenv.fleet.bound import fleet_bound
 
 ROW = """

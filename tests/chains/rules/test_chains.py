@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import whenv
-from model import Chains, replay, swap_cost
+from chains.model import Chains, replay, swap_cost
 from shapes import every_shape, make_bare, random_action
 
 

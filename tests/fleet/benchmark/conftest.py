@@ -1,0 +1,1 @@
+from benchmark.conftest import command, home, no_plots  # noqa: F401
