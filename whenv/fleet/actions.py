@@ -10,7 +10,7 @@ from whenv.core.errors import WhenvError
 from whenv.core.types import Array
 from whenv.core.view import View
 from whenv.envs.actions import Pairs
-from whenv.fleet.rules.state import MOVES
+from whenv.fleet.rules.state import MOVE_COUNT
 from whenv.fleet.simulation import FleetSimulation
 
 
@@ -39,29 +39,29 @@ class RobotMoves(Actions):
 
     def __init__(self, simulation: FleetSimulation, view: View) -> None:
         super().__init__(simulation, view)
-        self._robots, self._count = self._count // MOVES, MOVES
+        self._robots, self._count = self._count // MOVE_COUNT, MOVE_COUNT
         self._wanted = f"{self._robots} integers"
-        self.space = Pairs([MOVES] * self._robots)
+        self.space = Pairs([MOVE_COUNT] * self._robots)
 
     def decode(self, action: Any) -> Array:
         given = as_array(action)
         if given.shape == (self._robots,) and given.dtype.kind in "iu":
             moves = given.astype(np.int64)
-            if moves.view(np.uint64).max() < MOVES:  # Negative ones wrap round to the top.
+            if moves.view(np.uint64).max() < MOVE_COUNT:  # Negative ones wrap round to the top.
                 return moves
         raise WhenvError(self._outside(action))
 
     def decode_all(self, actions: Any, ignored: Array) -> Array:
         moves = np.array(self._batch(actions), np.int64, order="C")
         moves[ignored] = 0
-        if moves.view(np.uint64).max() >= MOVES:
+        if moves.view(np.uint64).max() >= MOVE_COUNT:
             lane = moves.view(np.uint64).max(axis=1).argmax()
             raise WhenvError(f"lane {lane}: {self._outside(moves[lane].tolist())}")
         moves[ignored] = NONE
         return moves
 
     def why_illegal(self, lane: int, action: Any) -> str:
-        masks = self.masks[lane].reshape(self._robots, MOVES)
+        masks = self.masks[lane].reshape(self._robots, MOVE_COUNT)
         legal = masks[np.arange(self._robots), action] | (masks.sum(axis=1) == 1)
         return (
             f"illegal action {action.tolist()}: robot {legal.argmin()} would drive into a wall or, "

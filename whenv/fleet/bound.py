@@ -22,7 +22,7 @@ def fleet_bound(fleet: FleetSettings, where: Array, requests: Array) -> int:
 
 
 def _journeys(fleet: FleetSettings, where: Array, requests: Array) -> tuple[int, int, Array]:
-    """Follow each box through requests that are a window apart, and so are served in their order.
+    """Follow each box through those of its requests that are a window apart, and so keep order.
 
     Returns the number of boxes, the cells that they travel, and the gaps between those requests.
     """

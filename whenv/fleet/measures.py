@@ -15,9 +15,9 @@ from whenv.reports.measures import Figures, Measures, Table, column, counted
 TICKS_AN_HOUR = 5400
 """A robot drives one cell in a tick: a metre, at 1.5 m/s."""
 WAITS = {"wait_mean": "wait", "wait_p95": "p95"}
-"""A row's keys, in ticks, with their headings."""
+"""The keys of the waiting times in a row of results, with their headings in a table."""
 SHARES = ("share_empty", "share_loaded", "share_blocked", "share_at_rest")
-"""A row's keys for the shares of the robots' time."""
+"""The keys of the shares of the robots' time in a row of results."""
 
 _NOTE = (
     f"An hour has {TICKS_AN_HOUR:,} ticks. Waits are in ticks, from when a request enters the "
@@ -32,7 +32,7 @@ class FleetMeasures(Measures[FleetSettings, FleetSimulation, FleetEpisode]):
         return fleet_bound(settings, episode.where, episode.requests[: episode.length])
 
     def measure(self, simulation: FleetSimulation, policy: object) -> dict[str, Any]:
-        """An episode that served nothing has no waits."""
+        """The shares of the robots' time, and the waits if any request was served."""
         # On `FleetMoves-v0` only the router knows whether a robot that waits is blocked or at rest.
         ticks = (policy if isinstance(policy, Driving) else simulation.state).time_spent[0]
         figures = dict(zip(SHARES, (ticks / ticks.sum()).tolist(), strict=True))

@@ -12,7 +12,7 @@ from whenv.core.errors import WhenvError
 from whenv.core.types import Array
 from whenv.envs.display import METADATA
 from whenv.fleet.env import FleetEnv
-from whenv.fleet.rules.state import MOVES
+from whenv.fleet.rules.state import MOVE_COUNT
 from whenv.fleet.views.local import WIDTH
 from whenv.fleet.views.state import FleetState
 
@@ -29,11 +29,11 @@ class FleetParallelEnv(ParallelEnv):  # type: ignore[misc]
         self.render_mode = self.env.render_mode
         self.possible_agents = [f"robot_{number}" for number in range(self.env.settings.robots)]
         self.agents: list[str] = []
-        self.action_spaces = {agent: spaces.Discrete(MOVES) for agent in self.possible_agents}
+        self.action_spaces = {agent: spaces.Discrete(MOVE_COUNT) for agent in self.possible_agents}
         self.observation_spaces = {
             agent: spaces.Dict(
                 observation=spaces.Box(-1, 1, (WIDTH,), np.float32),
-                action_mask=spaces.Box(0, 1, (MOVES,), np.int8),
+                action_mask=spaces.Box(0, 1, (MOVE_COUNT,), np.int8),
             )
             for agent in self.possible_agents
         }
@@ -47,12 +47,12 @@ class FleetParallelEnv(ParallelEnv):  # type: ignore[misc]
         return self.action_spaces[agent]
 
     def reset(self, seed: int | None = None, options: Any = None) -> tuple[Any, Any]:
-        """Options that the env does not know are passed over, as PettingZoo requires."""
+        """Start an episode. Unknown options are ignored, as PettingZoo requires."""
         if isinstance(options, Mapping):
             options = {name: options[name] for name in _OPTIONS if name in options}
         rows, info = self.env.reset(seed=seed, options=options)
         self.agents = list(self.possible_agents)
-        return self._deal(rows, info)
+        return self._by_agent(rows, info)
 
     def step(self, actions: Mapping[str, Any]) -> tuple[Any, Any, Any, Any, Any]:
         agents = self.possible_agents
@@ -66,15 +66,15 @@ class FleetParallelEnv(ParallelEnv):  # type: ignore[misc]
                 "a busy robot's is ignored, so give it 0"
             ) from None
         rows, _, terminated, truncated, info = self.env.step(moves)
-        observations, infos = self._deal(rows, info)
+        observations, infos = self._by_agent(rows, info)
         rewards = dict(zip(agents, self.env.simulation.state.shares[0].tolist(), strict=True))
         if terminated or truncated:
             self.agents = []
         ends = dict.fromkeys(agents, terminated), dict.fromkeys(agents, truncated)
         return observations, rewards, *ends, infos
 
-    def _deal(self, rows: Array, info: dict[str, Any]) -> tuple[Any, Any]:
-        agents, masks = self.possible_agents, info.pop("action_mask").reshape(-1, MOVES)
+    def _by_agent(self, rows: Array, info: dict[str, Any]) -> tuple[Any, Any]:
+        agents, masks = self.possible_agents, info.pop("action_mask").reshape(-1, MOVE_COUNT)
         observations = {
             agent: {"observation": row, "action_mask": mask}
             for agent, row, mask in zip(agents, rows, masks, strict=True)

@@ -1,4 +1,4 @@
-"""Fleets side by side. They serve many requests at once, so the clock keeps them level."""
+"""Fleets side by side. They serve many requests at once, so they are kept in step by ticks."""
 
 from collections import deque
 from dataclasses import replace
@@ -17,7 +17,7 @@ _REQUESTS_A_ROBOT = 5
 
 
 class FleetPlayer(PolicyPlayer):
-    """Its steps are ticks, however many of them a step of its env takes."""
+    """A player that advances one tick at a time, however many ticks a step of its env takes."""
 
     simulation: FleetSimulation
     now: FleetSnapshot
@@ -40,14 +40,14 @@ class FleetPlayer(PolicyPlayer):
 
     def _snapshot(self) -> FleetSnapshot:
         now = FleetSnapshot.of(self.simulation)
-        # A router tells a blocked robot to wait, and to `FleetMoves-v0` that is a robot at rest.
+        # `FleetMoves-v0` counts a waiting robot as at rest. Only the router knows it is blocked.
         if isinstance(self._policy, Driving):
             return replace(now, blocked=self._policy.blocked[0].copy())
         return now
 
 
 class FleetRace(Race):
-    """All requests make one round, so no player waits for another."""
+    """A race whose only round has all the requests, so that no player waits for another."""
 
     def _next_round(self) -> None:
         self.round = self.players[0].now.total

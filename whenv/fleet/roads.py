@@ -13,11 +13,11 @@ from whenv.floors.floor import Floor
 
 DEFAULT_SIZE, RACK_LENGTH = (25, 20), 5
 OFFSETS = ((0, 0), (0, 1), (1, 0), (0, -1), (-1, 0))
-"""Of the moves wait, up, right, down and left."""
+"""The (dx, dy) of the moves wait, up, right, down and left."""
 
 
 class Roads(NamedTuple):
-    """By cell, as the fleet's `Tables` describe them."""
+    """Arrays by cell. The fields of the same names in the fleet's `Tables` describe them."""
 
     ground: Array
     beside: Array
@@ -75,7 +75,7 @@ def smallest_aisles(access: Iterable[Cell] | None, boxes: int) -> Floor:
 
 
 def survey_roads(floor: Floor) -> Roads:
-    """Of a `fleet_floor`. Refuses one on which the router could jam, by the cell at fault."""
+    """The roads of a `fleet_floor`. If the router could jam on them, the error names the cell."""
     ground = floor.ground.ravel().copy()
     ground[floor.access_indices] = CORRIDOR
     road, beside = ground == CORRIDOR, _beside(ground != WALL, floor.width)
@@ -98,7 +98,7 @@ def survey_roads(floor: Floor) -> Roads:
 
 
 def _beside(among: Array, width: int) -> Array:
-    """`[cell, move]` -> the cell that it leads to, if that is among those given."""
+    """`[cell, move]` -> the cell that the move leads to, or NONE if `among` is false there."""
     cells = np.where(among, np.arange(len(among)), NONE).reshape(-1, width)
     padded, height = np.pad(cells, 1, constant_values=NONE), len(cells)
     moved = [padded[1 + dy : 1 + dy + height, 1 + dx : 1 + dx + width] for dx, dy in OFFSETS]
@@ -127,7 +127,7 @@ def _without_dead_ends(road: Array, width: int) -> Array:
 
 
 def _bridge(beside: Array, start: int) -> int:
-    """A cell at a step that lies on no loop, by Tarjan's depth-first search; or NONE."""
+    """A cell at one end of a bridge (an edge on no cycle), by Tarjan's search; or NONE."""
     neighbours = beside[:, 1:].tolist()
     entered, low = {start: 0}, {start: 0}
     stack = [(start, NONE, iter(neighbours[start]))]
@@ -150,7 +150,7 @@ def _bridge(beside: Array, start: int) -> int:
 
 
 def _tolls(ground: Array) -> Array:
-    """Rows and columns without slots are preferred in one direction and the other by turns."""
+    """Give rows and columns without slots alternating directions, and a toll for going against."""
     toll = np.zeros((*ground.shape, len(OFFSETS)), np.int8)
     for axis, lines, forth, back in ((0, toll.swapaxes(0, 1), 1, 3), (1, toll, 2, 4)):
         clear = np.flatnonzero((ground != EMPTY).all(axis) & (ground == CORRIDOR).any(axis))

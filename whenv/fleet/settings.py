@@ -33,7 +33,7 @@ _RANGES = {
 
 @dataclass(frozen=True)
 class FleetSettings(GridSettings):
-    """Its floor has walls in place of the slots that no robot can use."""
+    """A fleet's settings. In their `floor`, slots that no robot can use have become walls."""
 
     robots: int
     window: int
@@ -103,7 +103,7 @@ class FleetSettings(GridSettings):
         return "FleetMoves" if self.single_moves else "Fleet"
 
     def playable(self, whenv_env: str | None = None) -> list[Self]:
-        """Both ids have a state view, so a policy of destinations says that it is for "Fleet"."""
+        """Both ids have a state view, so a policy of destinations sets `whenv_env` to "Fleet"."""
         both = super().playable()
         return both[-1:] if whenv_env == "Fleet" else both
 

@@ -16,7 +16,7 @@ from whenv.fleet.roads import storage_slots
 from whenv.fleet.rules import observed, play
 from whenv.fleet.rules.state import (
     CLOCK_FIELDS,
-    MOVES,
+    MOVE_COUNT,
     ROBOT_FIELDS,
     VERTICAL,
     State,
@@ -29,7 +29,7 @@ from whenv.floors.floor import Floor
 from whenv.grid.instances import Instance, integer_pairs
 from whenv.grid.simulation import GridSimulation
 
-_PATIENCE, _FORFEIT = 20, 2  # In longest plain trips.
+_PATIENCE, _FORFEIT = 20, 2  # In multiples of the longest trip.
 _SHOWN, _STATUS = slice(0, 6), slice(6, ROBOT_FIELDS.index("cell"))
 _X_Y_BOX = [ROBOT_FIELDS.index(name) for name in ("x", "y", "box")]
 
@@ -55,7 +55,7 @@ class FleetSimulation(GridSimulation[Tables, FleetEpisode]):
             robots=settings.robots,
             window=settings.window,
             points=len(self.floor.access),
-            actions=settings.robots * MOVES if settings.single_moves else self.cells + 1,
+            actions=settings.robots * MOVE_COUNT if settings.single_moves else self.cells + 1,
         )
 
     def _lane_bytes(self, requests: int) -> int:
@@ -143,7 +143,7 @@ class FleetSimulation(GridSimulation[Tables, FleetEpisode]):
         return Instance(placement.astype(np.int32), requests[:length])
 
     def write_requests(self, lane: int, requests: Array) -> None:
-        """They must have been checked."""
+        """Store a lane's requests, which the caller has checked. The arrays grow to fit."""
         if (missing := len(requests) - self.state.requests.shape[1]) > 0:
             self.state = self.state._replace(
                 requests=np.pad(self.state.requests, ((0, 0), (0, missing), (0, 0))),
@@ -160,7 +160,7 @@ class FleetSimulation(GridSimulation[Tables, FleetEpisode]):
             raise not_an_observation("its clock is below 0")
 
     def last_ticks(self, lane: int) -> Array:
-        """`[tick, robot]` -> x, y, box. Few callers ask, so the ticks are played again for them."""
+        """`[tick, robot]` -> x, y, box. Few callers need this, so it is replayed and not stored."""
         self.instance(lane)
         ticks = int(self.state.progress["last_ticks"][lane])
         rows = np.empty((ticks, self.settings.robots, len(_X_Y_BOX)), np.int32)
@@ -171,7 +171,7 @@ class FleetSimulation(GridSimulation[Tables, FleetEpisode]):
         return rows
 
     def replay(self, lane: int) -> Iterator[State]:
-        """A private lane after each tick of the last decision. Its counts begin at 0."""
+        """Replay the last step in a private lane, yielded after each tick. Counts start at 0."""
         requests = self.state.requests[lane : lane + 1]
         waits = np.zeros(requests.shape[:2], np.int64)
         again = self._new_state(1)._replace(requests=requests, waits=waits)
@@ -192,7 +192,7 @@ class FleetSimulation(GridSimulation[Tables, FleetEpisode]):
 
 
 def _columns(state: State) -> Array:
-    """`[lane, robot, field]`, on the state's memory."""
+    """The robots' records as an int32 view, `[lane, robot, field]`."""
     return state.robots.view(np.int32).reshape(*state.robots.shape, -1)
 
 

@@ -1,4 +1,4 @@
-"""A fleet's tables, and the plain trips that its rewards and limits are measured in."""
+"""A fleet's tables, and the trip times that scale its rewards and limits."""
 
 import functools
 from typing import NamedTuple
@@ -14,8 +14,8 @@ from whenv.floors.floor import Floor
 
 
 class Trips(NamedTuple):
-    """A lone robot's ticks: empty from one slot to another, lift, to an access point, pick, back
-    and put down. It begins each of the three legs on the axis that suits it."""
+    """The ticks of a lone robot's trip: drive empty from one slot to another, lift, drive to an
+    access point, pick, drive back and lower. Each of the three legs starts on its best axis."""
 
     mean: float
     longest: int
@@ -30,7 +30,7 @@ def fleet_tables(floor: Floor, turn: int, lift: int, pick: int) -> tuple[Tables,
 
 @functools.lru_cache(maxsize=4)
 def _tables(floor: Floor, turn: int) -> tuple[Tables, Trips]:
-    """They take seconds on a large floor, and an env and its policies share them."""
+    """Build the tables. Cached, as a large floor takes seconds and policies need them too."""
     roads, slots, access = survey_roads(floor), storage_slots(floor), floor.access_indices
     cells, places = floor.ground.size, len(slots) + len(access)
     point, place = np.full((2, cells), NONE, np.int32)

@@ -21,7 +21,7 @@ from whenv.core.errors import WhenvError
 from whenv.core.registry import family_of
 from whenv.core.settings import Settings
 from whenv.core.types import Array
-from whenv.fleet.rules.state import MOVES
+from whenv.fleet.rules.state import MOVE_COUNT
 from whenv.fleet.views.local import WIDTH
 from whenv.policies.lens import Replica
 from whenv.policies.specs import STATISTICS, statistics_for
@@ -113,7 +113,7 @@ class SharedModel(Model):
         episode_start: Array | None = None,
         action_masks: Array | None = None,
     ) -> tuple[Any, Any]:
-        masks = None if action_masks is None else action_masks.reshape(-1, MOVES)
+        masks = None if action_masks is None else action_masks.reshape(-1, MOVE_COUNT)
         starts = None if episode_start is None else episode_start.repeat(observation.shape[-2])
         with torch.random.fork_rng(devices=[]):
             torch.default_generator.manual_seed(int(self._rng.integers(2**62)))
@@ -123,7 +123,7 @@ class SharedModel(Model):
 
 def _model(network: BasePolicy, statistics: VecNormalize | None, note: str = "") -> Model:
     kinds = network.observation_space.shape, network.action_space
-    is_shared = kinds == ((WIDTH,), spaces.Discrete(MOVES))
+    is_shared = kinds == ((WIDTH,), spaces.Discrete(MOVE_COUNT))
     return (SharedModel if is_shared else Model)(network, statistics, note)
 
 

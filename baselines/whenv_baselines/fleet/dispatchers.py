@@ -21,13 +21,13 @@ from whenv.fleet.rules.state import State, Tables, scramble, travel
 _RANDOM, _HOME, _NEAREST, _FREQUENCY, _CLAIRVOYANT = range(5)
 
 _PATIENCE = 0.5  # The ticks of travel that one place in the window is worth.
-_COLDEST, _HOTTEST = -1.5, 0.5  # Prices.
-_HORIZON = 8  # In rounds of requests. A box that is wanted later is as good as never wanted.
+_COLDEST, _HOTTEST = -1.5, 0.5  # The price of a tick of a slot's fetch time, for these boxes.
+_HORIZON = 8  # In requests per box. A box that is wanted later counts as never wanted.
 
 
 @inner
 def _choose(tables: Tables, memory: tuple[int, int, Array], state: State, lane: int) -> int:
-    kind, seed, room = memory
+    kind, seed, scratch = memory
     robot = state.robots[lane, state.progress[lane].deciding]
     if kind >= _FREQUENCY:
         if robot.box == NONE:
@@ -35,10 +35,10 @@ def _choose(tables: Tables, memory: tuple[int, int, Array], state: State, lane: 
         foresees = kind == _CLAIRVOYANT
         hot = _soon(state, lane, robot.box) if foresees else _often(state, lane, robot.box)
         price = _COLDEST + (_HOTTEST - _COLDEST) * hot
-        return _cheapest_slot(tables, state, lane, robot.cell, price, room)
+        return _cheapest_slot(tables, state, lane, robot.cell, price, scratch)
     if kind == _RANDOM and robot.box != NONE:
         draw = scramble(seed, state.progress[lane].tick, robot.box)
-        return int(room[0, draw % free_slots(tables, state, lane, room[0])])
+        return int(scratch[0, draw % free_slots(tables, state, lane, scratch[0])])
     if kind == _HOME and robot.origin != NONE and is_open(state, lane, True, robot.origin):
         return int(robot.origin)
     return nearest_goal(tables, state, lane)
@@ -59,7 +59,7 @@ def _near_and_old(tables: Tables, state: State, lane: int, here: int) -> int:
 
 @inlined
 def _often(state: State, lane: int, box: int) -> float:
-    """From 0 to 1, by the box's rank in slow heat."""
+    """How hot a box is, from 0 to 1, by its rank in slow heat."""
     heat, colder = state.heat[lane, -1], 0
     for other in range(len(heat)):
         colder += heat[other] < heat[box]
@@ -68,7 +68,7 @@ def _often(state: State, lane: int, box: int) -> float:
 
 @inlined
 def _soon(state: State, lane: int, box: int) -> float:
-    """From 0 to 1, by the box's first request after the window."""
+    """How hot a box is, from 0 to 1, by how soon after the window it is next requested."""
     progress, boxes = state.progress[lane], state.where.shape[1]
     first = min(progress.oldest, progress.drawn) + state.shown.shape[1]
     for time in range(first, min(progress.drawn, first + _HORIZON * boxes)):
@@ -79,10 +79,10 @@ def _soon(state: State, lane: int, box: int) -> float:
 
 @inlined
 def _cheapest_slot(
-    tables: Tables, state: State, lane: int, here: int, price: float, room: Array
+    tables: Tables, state: State, lane: int, here: int, price: float, scratch: Array
 ) -> int:
-    """By the way there, the way on to the next box, and the price times the slot's R."""
-    slots, onward = room[0], room[1]  # In half ticks.
+    """The free slot with the least travel there and on to a box, plus `price` x its fetch time."""
+    slots, onward = scratch[0], scratch[1]  # In half ticks.
     count = free_slots(tables, state, lane, slots)
     onward[:count] = 2**20
     for place in range(state.shown.shape[1]):
@@ -121,13 +121,13 @@ class Random(_Fixed):
 
 
 class Home(_Fixed):
-    """Fetches the same, and puts it back where it was, as most warehouses do."""
+    """Fetches like `Random`, and puts the box back where it was, as most warehouses do."""
 
     _kind = _HOME
 
 
 class Nearest(_Fixed):
-    """Fetches the same, and puts it back on the nearest free slot, as TA-RWARE's heuristic does."""
+    """Fetches like `Random`, and uses the nearest free slot, as TA-RWARE's heuristic does."""
 
     _kind = _NEAREST
 
@@ -139,6 +139,6 @@ class Frequency(_Fixed):
 
 
 class Clairvoyant(_Fixed):
-    """The same, but it prices a box by its true next request."""
+    """Like `Frequency`, but it judges how hot a box is by its true next request."""
 
     _kind, offline = _CLAIRVOYANT, True

@@ -11,7 +11,7 @@ from whenv.policies.unwrap import lanes_of, settings_of
 
 
 class FleetBuilder(Builder):
-    """On `FleetMoves-v0` such a policy plays a private `Fleet-v0`, whose router gives the moves."""
+    """On `FleetMoves-v0`, a policy of destinations plays a private `Fleet-v0`, which routes."""
 
     _replica: Replica | None = None
 

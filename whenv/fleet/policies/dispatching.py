@@ -17,7 +17,7 @@ from whenv.policies.compiled import CompiledPolicy
 
 
 class Choice:
-    """All uses of `choose(tables, memory, state, lane)`, which gives a deciding robot's action."""
+    """Kernels built around `choose(tables, memory, state, lane)`, which returns a destination."""
 
     def __init__(self, choose: Kernel) -> None:
         @kernel
@@ -30,7 +30,7 @@ class Choice:
         def play(
             tables: Tables, memory: Any, state: State, terms: Terms, until: int, costs: Array
         ) -> None:
-            """Step lane 0 until so many requests are served. Adds each step's cost to `costs`."""
+            """Step lane 0 until `until` requests are served. Adds each step's cost to `costs`."""
             progress = state.progress[0]
             while progress.served < until and not is_over(state, terms, 0):
                 began, had = progress.tick, progress.served
@@ -60,7 +60,7 @@ class CompiledDispatcher(CompiledPolicy[FleetSimulation]):
 
     @abstractmethod
     def _memory(self) -> Any:
-        """What its kernel is handed. The types are the same for all that share the kernel."""
+        """The `memory` argument of `choose`. Policies that share a kernel use the same types."""
 
     def _act(self, seen: FleetSimulation, actions: Array) -> None:
         self._choice.act(seen.tables, self._memory(), seen.state, actions)

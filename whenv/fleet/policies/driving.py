@@ -14,13 +14,13 @@ from whenv.policies.lens import Lens, Replica
 from whenv.policies.predicting import Predicting
 from whenv.policies.unwrap import ask
 
-_ROUTERS = np.isin(ROBOT_FIELDS[:-1], ("goal", "underway", "resting", "evicted", "leading"))
+_ROUTER_FIELDS = np.isin(ROBOT_FIELDS[:-1], ("goal", "underway", "resting", "evicted", "leading"))
 
 
 class Driving(Predicting):
     """Keeps the destinations on a private `Fleet-v0`, which plays each tick ahead of the env.
 
-    A lane that is not where that tick led, as in a new episode, is given new destinations.
+    A lane that differs from the private copy, as in a new episode, is given new destinations.
     """
 
     def __init__(self, policy: Any, lens: Lens, replica: Replica) -> None:
@@ -63,15 +63,16 @@ class Driving(Predicting):
         return self._simulation.state.time_spent
 
     def _follow(self, simulation: FleetSimulation, seen: Observation) -> None:
+        """Load the env's state, but keep the router's fields in the lanes that went as planned."""
         ahead = {key: array.copy() for key, array in simulation.arrays.items()}
         simulation.load(seen)
         now, split = simulation.arrays, ahead["robots"].shape[-1]
         was, robots = (np.concatenate([of["robots"], of["status"]], -1) for of in (ahead, now))
-        same = (was == robots)[..., ~_ROUTERS].all(axis=(1, 2))
+        same = (was == robots)[..., ~_ROUTER_FIELDS].all(axis=(1, 2))
         same &= (ahead["grid"] == now["grid"]).all(axis=(1, 2))
         same &= ahead["clock"][:, 0] == now["clock"][:, 0]
         field = dict(zip(ROBOT_FIELDS, np.moveaxis(robots, -1, 0), strict=False))
-        handles = (field["task"] == LIFTING) | (field["task"] == LOWERING)  # Their slots are taken.
-        field["goal"][handles] = simulation.state.robots["cell"][handles]
+        handles = (field["task"] == LIFTING) | (field["task"] == LOWERING)
+        field["goal"][handles] = simulation.state.robots["cell"][handles]  # Reserve their slots.
         robots[same] = was[same]
         simulation.load(now | {"robots": robots[..., :split], "status": robots[..., split:]})

@@ -46,7 +46,7 @@ class FleetBoard(GridBoard[FleetScene]):
             self._draw_blocking(canvas, now.blocked)
         for place in places(self._floor, now.where[resting & now.wanted]):
             self._put(canvas, marks.tag(self._side), place)
-        if self._side >= SMALLEST_MARK:  # On a large floor they would hide the robots.
+        if self._side >= SMALLEST_MARK:  # On a large floor the lines would hide the robots.
             self._draw_leads(canvas, robots)
         self._draw_access_points(canvas, ())
         self._draw_robots(canvas, robots, shades, now.wanted)
@@ -54,7 +54,7 @@ class FleetBoard(GridBoard[FleetScene]):
             self._draw_queue(canvas, self._points[cell], count)
 
     def _draw_blocking(self, canvas: pygame.Surface, blocked: Array) -> None:
-        """A veil, from dark to red. The floor turns grey, or a red box would look like a jam."""
+        """Tint cells red by blocking. The floor turns grey, or red boxes would look like jams."""
         most, seen = int(blocked.max()), self.rect.clip(canvas.get_rect())
         share = np.sqrt(blocked / max(1, most)).reshape(*self._floor.ground.shape, 1)
         dark, red = np.array([(*theme.FLOOR, _VEIL), (*theme.BLOCKED, 255)])
@@ -78,7 +78,8 @@ class FleetBoard(GridBoard[FleetScene]):
     def _draw_robots(
         self, canvas: pygame.Surface, robots: Robots, shades: Array, wanted: Array
     ) -> None:
-        order = robots.pick.argsort(kind="stable")  # So that no crowd hides a dial.
+        # Robots that pick come last, on top of the rest.
+        order = robots.pick.argsort(kind="stable")
         rows = zip(*(column[order].tolist() for column in robots), strict=True)
         for place, axis, box, lift, pick, _, blocked in rows:
             if steps := round(pick * 2 * marks.STEPS):
@@ -94,7 +95,7 @@ class FleetBoard(GridBoard[FleetScene]):
                     self._put(canvas, marks.fading(self._robot_side, turned, lifted), place)
 
     def _draw_queue(self, canvas: pygame.Surface, point: complex, count: int) -> None:
-        """Outside the floor, if the access point is on its edge."""
+        """Draw a queue's length: outside the floor, if the access point is on its edge."""
         floor, size = self._floor, min(max(round(0.42 * self._cell), 9), 12)
         pixel, reach = self._pixel(point), max(self._cell, SMALLEST_MARK) / 2 + 4
         x, y = pixel.real, pixel.imag

@@ -10,7 +10,7 @@ from whenv.fleet.simulation import FleetSimulation
 from whenv.render.reel import Clip
 
 TICK = 1 / 6
-"""In seconds, at speed 1."""
+"""The seconds that a tick is shown for, at speed 1."""
 
 
 class FleetScene(NamedTuple):
@@ -30,7 +30,7 @@ def still(now: FleetSnapshot) -> FleetScene:
 
 
 def tick_clip(before: FleetSnapshot, after: FleetSnapshot) -> Clip[FleetScene]:
-    """At an even pace, so that a drive or a lift of many ticks looks like one motion."""
+    """One tick's motion. Its pace is even, so that a drive or lift of many ticks looks smooth."""
     start, end, scene = before.robots, after.robots, still(before)
     box = np.where(end.box == NONE, start.box, end.box)
     picked = np.where(after.serving, 1, end.pick)
@@ -46,7 +46,7 @@ def tick_clip(before: FleetSnapshot, after: FleetSnapshot) -> Clip[FleetScene]:
             lift=start.lift + (end.lift - start.lift) * share,
             pick=start.pick + (picked - start.pick) * share,
             bound_for=bound_for,
-            blocked=start.blocked + (end.blocked - start.blocked) * share,  # A cut would flicker.
+            blocked=start.blocked + (end.blocked - start.blocked) * share,  # Fade, or it flickers.
         )
         return scene._replace(robots=robots)
 

@@ -14,7 +14,7 @@ from whenv.grid.instances import Instance
 
 
 class Robots(NamedTuple):
-    """An array each, by robot. A task shows as a share, so that it can be drawn halfway."""
+    """One array a field, indexed by robot. Tasks are fractions, so they can be drawn halfway."""
 
     place: Array  # x + y * 1j
     axis: Array  # from 0, horizontal, to 1, vertical
@@ -22,12 +22,12 @@ class Robots(NamedTuple):
     lift: Array  # from 0, with the box on the ground, to 1
     pick: Array  # how much of a request it has served
     bound_for: Array  # the cell of the access point that it brings a wanted box to, or NONE
-    blocked: Array  # 1 if it was in the last tick, or else 0
+    blocked: Array  # 1 if it was blocked in the last tick, or else 0
 
 
 @dataclass(frozen=True, eq=False)
 class FleetSnapshot:
-    """It shares no memory with the state, which can move on while this is drawn."""
+    """One lane between two ticks. It is a copy, so the state can move on while it is drawn."""
 
     episode: Instance
     robots: Robots
@@ -71,12 +71,12 @@ class FleetSnapshot:
             for state in simulation.replay(lane):
                 tick = self._of(simulation, now.episode, state, 0)
                 tick = replace(tick, blocked=self.blocked + tick.blocked)
-                yield (last := tick._following(last, simulation.floor.width))
+                yield (last := tick._with_blocked(last, simulation.floor.width))
         elif now.tick > self.tick:
-            yield now._following(last, simulation.floor.width)
+            yield now._with_blocked(last, simulation.floor.width)
 
-    def _following(self, before: Self, width: int) -> Self:
-        """Only the counts tell that the router made a robot wait."""
+    def _with_blocked(self, before: Self, width: int) -> Self:
+        """Mark the robots that were blocked since `before`. Only the counts by cell show that."""
         place = self.robots.place
         cells = (place.imag * width + place.real).astype(np.intp)
         blocked = self.blocked[cells] > before.blocked[cells]
@@ -122,7 +122,7 @@ def _robots(simulation: FleetSimulation, state: State, lane: int) -> Robots:
 
 
 def _ages(requested: Array, oldest: int, window: Array, boxes: int) -> Array:
-    """A fleet's state has no ages. Colours end at two requests a box, so those are enough."""
+    """Each box's age, from the last `2 * boxes` served requests: older boxes all look the same."""
     in_window = requested[oldest : oldest + len(window)]
     before = requested[max(0, oldest - 2 * boxes) : oldest]
     latest_first = np.concatenate([before, in_window[window[: len(in_window)] == NONE]])[::-1]

@@ -13,13 +13,13 @@ from whenv.render.sprites import FINE
 from whenv.render.text import put, text
 
 STEPS = 12
-"""How many pictures a turn has, and a lift, and half a pick."""
+"""The number of pictures in a turn, in a lift, and in half a pick."""
 _SMALLEST_WITH_WHEELS = 14
 
 
 @lru_cache(maxsize=1024)
 def robot(side: int, turned: int = STEPS, lifted: int = 0, blocked: int = 0) -> pygame.Surface:
-    """A ring between two wheels, which fills and grows as it lifts a box. All counts are STEPS."""
+    """A ring between two wheels, which fills as it lifts. Its counts run from 0 to `STEPS`."""
     sprite, middle = sprites.blank(side), side * FINE / 2
     colour = pygame.Color(theme.ROBOT).lerp(theme.BLOCKED, blocked / STEPS)
     radius, rim = middle * (0.62 + 0.2 * lifted / STEPS), max(0.08 * middle, 0.5 * FINE)
@@ -81,7 +81,7 @@ def dial(side: int, steps: int) -> pygame.Surface:
 
 @lru_cache(maxsize=256)
 def badge(words: str, size: int) -> pygame.Surface:
-    """The length of a queue."""
+    """A label for the length of a queue."""
     label = text(words, size, theme.FLOOR, bold=True)
     sprite = pygame.Surface((label.width + size * 2 // 3, label.height), pygame.SRCALPHA)
     pygame.draw.rect(sprite, theme.ACCESS, sprite.get_rect(), border_radius=size // 3)

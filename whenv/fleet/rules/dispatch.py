@@ -1,6 +1,6 @@
-"""Destinations: who needs one, which are legal, and the `nearest` policy's, which is the default.
+"""Destinations: which robot needs one, which are legal, and the default choice (`nearest`).
 
-An action is a cell, or the number of cells for rest.
+An action is a cell's index. The action after the last cell means rest.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from whenv.fleet.rules.state import FAR, READY, TURNING, State, Tables, wanted_a
 
 @inner
 def find_deciding(tables: Tables, state: State, lane: int) -> int:
-    """Send wanted boxes to their access points. Notes and returns the first robot to be asked."""
+    """Send wanted boxes to their access points. Record and return the first robot with no goal."""
     deciding = NONE
     for number in range(state.robots.shape[1] - 1, -1, -1):
         robot = state.robots[lane, number]
@@ -29,7 +29,7 @@ def find_deciding(tables: Tables, state: State, lane: int) -> int:
 @inlined
 def is_open(state: State, lane: int, loaded: bool, cell: int) -> bool:
     """Whether a robot may be sent to this cell."""
-    at = np.uint32(cell)  # A signed index is checked for counting from the end.
+    at = np.uint32(cell)  # Unsigned, so that Numba skips its check for a negative index.
     content = state.grid[lane, at]
     return bool((state.heading[lane, at] == NONE) & (content == EMPTY if loaded else content >= 0))
 
@@ -52,7 +52,7 @@ def is_legal_goal(state: State, lane: int, action: int) -> bool:
 
 @inner
 def offer_goals(tables: Tables, state: State, lane: int) -> None:
-    """Write the mask. Where nobody decides, as when the episode is over, it has rest alone."""
+    """Write the action mask. If no robot is deciding, as at the end, only rest is legal."""
     deciding, mask = state.progress[lane].deciding, state.mask[lane]
     loaded = deciding != NONE and state.robots[lane, deciding].box != NONE
     for cell in tables.slots:
@@ -96,7 +96,8 @@ def count_queues(tables: Tables, state: State, lane: int) -> None:
 
 @inlined
 def waiting_box(state: State, lane: int, place: int) -> int:
-    """The cell of the box whose oldest request has this place in the window, if it is to be had."""
+    """The cell of the box requested at this place in the window, if a robot may fetch it. NONE if
+    the box is carried, has a robot on the way, or has an older open request."""
     box = state.shown[lane, place, 0]
     if box == NONE or state.wanted[lane, box] != place:
         return NONE
@@ -106,7 +107,7 @@ def waiting_box(state: State, lane: int, place: int) -> int:
 
 @inlined
 def has_room(state: State, lane: int, place: int) -> bool:
-    """Whether the queue for a request's access point is short, by the last `count_queues`."""
+    """Whether the queue at a request's access point is below the limit, by `count_queues`."""
     return bool(state.queues[lane, state.shown[lane, place, 1]] < queue_limit(state))
 
 

@@ -1,10 +1,10 @@
-"""The router's promise: a leader that is late is escorted, while all other robots make way.
+"""Escorts rule out deadlock: when the leader is late, all other robots make way for it.
 
 The lead goes to the robot that has been underway longest, and stays with it until it arrives. So
 each robot gets the lead in time, and an escort ends in its arrival:
 
-1. While the loops could not hold the road's robots, the leader and the robot on its goal, one of
-   the road's robots is escorted to a slot. There is one, as robots are no more than boxes.
+1. While the loops are too small for the leader, the robots on the road and the one on its goal,
+   a robot on the road is escorted to a slot. One exists, as robots never outnumber boxes.
 2. Every other robot leaves the closed aisles and the goal, for a loop or a slot. None comes back.
 3. The leader drives by road. On a loop it can push others aside, as every step lies on a cycle.
 """
@@ -27,7 +27,9 @@ from whenv.fleet.rules.state import (
 )
 from whenv.fleet.rules.travel import cost_by
 
-_HURRY = 4  # In longest trips without a served request. Then the lead goes to those who serve one.
+# After this many longest trips with no request served, the lead goes first to robots that are about
+# to serve one, and they are escorted at once.
+_HURRY = 4
 
 
 class Escort(NamedTuple):
@@ -37,7 +39,7 @@ class Escort(NamedTuple):
 
 @inlined
 def choose_leader(tables: Tables, state: State, lane: int) -> int:
-    """NONE if no robot has a goal."""
+    """The robot that has the lead, chosen anew if none has it. NONE if no robot has a goal."""
     robots, leader, most = state.robots[lane], NONE, -1
     for number in range(len(robots)):
         robot = robots[number]
@@ -54,7 +56,7 @@ def choose_leader(tables: Tables, state: State, lane: int) -> int:
 
 @inlined
 def is_late(tables: Tables, state: State, lane: int, leader: int) -> bool:
-    """Counts a tick of its lead, unless it only waits for a request to be served."""
+    """Whether the leader needs an escort. If not, count this tick, unless it queues at a pick."""
     robot = state.robots[lane, leader]
     if robot.leading > tables.trip or _urgency(tables, state, lane, robot):
         return True
@@ -65,6 +67,7 @@ def is_late(tables: Tables, state: State, lane: int, leader: int) -> bool:
 
 @inlined
 def _urgency(tables: Tables, state: State, lane: int, robot: Any) -> int:
+    """0 until `_HURRY` passes; then 2 for a robot that delivers, 1 if it fetches a wanted box."""
     if state.progress[lane].idle < _HURRY * tables.trip:
         return 0
     if robot.box != NONE:
@@ -79,7 +82,7 @@ def plan_escort(tables: Tables, state: State, lane: int, leader: int) -> int:
     Returns the cell that it is to reach.
     """
     robots, plans = state.robots[lane], state.plans[lane]
-    escorted, target = _whom_and_where(tables, state, lane, leader)
+    escorted, target = _choose_escorted(tables, state, lane, leader)
     clear = True
     for number in range(len(robots)):
         robot, plan = robots[number], plans[number]
@@ -100,7 +103,8 @@ def plan_escort(tables: Tables, state: State, lane: int, leader: int) -> int:
 
 
 @inlined
-def _whom_and_where(tables: Tables, state: State, lane: int, leader: int) -> tuple[int, int]:
+def _choose_escorted(tables: Tables, state: State, lane: int, leader: int) -> tuple[int, int]:
+    """The robot to escort and its target: a slot if the road is too full, or the leader's goal."""
     robots = state.robots[lane]
     goal, others = int(robots[leader].goal), 0
     for number in range(len(robots)):
@@ -116,7 +120,12 @@ def _whom_and_where(tables: Tables, state: State, lane: int, leader: int) -> tup
                     other = state.robot_at[lane, slot]
                     is_free = other == NONE or (ousts and robots[other].box == NONE)
                     is_nearer = best == NONE or tables.depth[slot] < tables.depth[best]
-                    if is_free and is_nearer and slot != goal and _parks(state, lane, robot, slot):
+                    if (
+                        is_free
+                        and is_nearer
+                        and slot != goal
+                        and _can_park(state, lane, robot, slot)
+                    ):
                         best = slot
                 if best != NONE:
                     return number, best
@@ -125,7 +134,7 @@ def _whom_and_where(tables: Tables, state: State, lane: int, leader: int) -> tup
 
 
 @inlined
-def _parks(state: State, lane: int, robot: Any, slot: int) -> bool:
+def _can_park(state: State, lane: int, robot: Any, slot: int) -> bool:
     """An empty robot parks under a box, and a loaded one on a free slot."""
     return bool((robot.box != NONE) == (state.grid[lane, slot] == EMPTY))
 
@@ -134,7 +143,7 @@ def _parks(state: State, lane: int, robot: Any, slot: int) -> bool:
 def escort_cost(
     tables: Tables, state: State, lane: int, escort: Escort, number: int, move: int
 ) -> int:
-    """How little a robot likes a move during an escort. It keeps its mind while it turns."""
+    """The cost of a move during an escort. It is steady, so a robot that turns keeps its choice."""
     robot, plan = state.robots[lane, number], state.plans[lane, number]
     cell, onto = robot.cell, tables.beside[robot.cell, move]
     if plan.wish != cell:
@@ -146,6 +155,6 @@ def escort_cost(
     taken, turns = state.robot_at[lane, onto] != NONE, axis_of(move) != robot.axis
     if tables.ground[onto] == EMPTY:
         kept = onto == escort.target or onto == state.robots[lane, escort.leader].goal
-        return NEVER if taken or kept or not _parks(state, lane, robot, onto) else int(turns)
+        return NEVER if taken or kept or not _can_park(state, lane, robot, onto) else int(turns)
     outward = tables.depth[onto] < max(1, tables.depth[cell])
     return 3 + 2 * int(taken) + int(turns) if outward else NEVER

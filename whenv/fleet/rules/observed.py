@@ -21,7 +21,7 @@ _GRID, _BOXES, _REQUEST, _PLACE, _ROBOT = range(1, 6)
 @pinned
 @kernel
 def derive(tables: Tables, state: State) -> int:
-    """Index every lane. Returns the number of the first fault, or 0."""
+    """Check every lane and build its indexes. Returns the first fault's index in `FAULTS`, or 0."""
     for lane in range(len(state.grid)):
         fault = _fault_in_places(tables, state, lane)
         if fault:

@@ -9,18 +9,18 @@ from whenv.core.types import Array
 from whenv.fleet.rules.dispatch import assign, find_deciding, is_legal_goal, offer_goals
 from whenv.fleet.rules.potential import STAGES, stage_potentials, work_potentials
 from whenv.fleet.rules.router import route
-from whenv.fleet.rules.state import MOVES, WAIT, State, Tables, index_window, reindex
+from whenv.fleet.rules.state import MOVE_COUNT, WAIT, State, Tables, index_window, reindex
 from whenv.fleet.rules.tick import has_choice, is_legal_move, slide_window, tick
 
 
 class Terms(NamedTuple):
-    """What steps earn, and when an episode counts as stalled."""
+    """The constants of the reward, and the limit after which an episode counts as stalled."""
 
     par: float  # added to the reward for each served request
-    patience: int  # ticks without a served request
+    patience: int  # an episode stalls after this many ticks without a served request
     forfeit: int  # charged for each request that a stalled episode leaves
     scale: float  # what the shaped reward is divided by; 0 under the other rewards
-    span: float  # the ticks that its potential takes as its unit
+    span: float  # the potential's unit, in ticks: a mean trip, or on FleetMoves a leg
 
 
 @inlined
@@ -43,7 +43,7 @@ def drive(tables: Tables, state: State, terms: Terms, lane: int) -> None:
 @pinned
 @kernel
 def drive_one_tick(tables: Tables, state: State) -> None:
-    """In every lane, once no robot needs a destination."""
+    """Route and play one tick in every lane. No robot may still need a destination."""
     for lane in range(len(state.grid)):
         find_deciding(tables, state, lane)
         route(tables, state, lane)
@@ -53,7 +53,7 @@ def drive_one_tick(tables: Tables, state: State) -> None:
 @pinned
 @kernel
 def assign_lanes(tables: Tables, state: State, actions: Array) -> None:
-    """Give destinations, and leave the clock alone."""
+    """Give each lane's deciding robot its destination, without running the clock."""
     for lane in range(len(actions)):
         assign(tables, state, lane, actions[lane])
         _offer_goals(tables, state, lane)
@@ -69,7 +69,7 @@ def forfeit(state: State, terms: Terms, lane: int) -> int:
 def _rules(
     offer: Kernel, is_legal: Kernel, act: Kernel, potentials: Kernel, share: Kernel
 ) -> Rules:
-    """The rules of one id, from the five kernels in which destinations and robots' moves differ."""
+    """Build an id's rules from the five kernels in which `Fleet` and `FleetMoves` differ."""
 
     @kernel
     def begin(tables: Tables, state: State, terms: Terms, lane: int) -> None:
@@ -150,7 +150,7 @@ def _copy(source: Any, target: Any) -> None:
 
 
 @inlined
-def _trips(state: State, terms: Terms, lane: int, number: int, served: int) -> float:
+def _equal_credit(state: State, terms: Terms, lane: int, number: int, served: int) -> float:
     return float(terms.span * served / state.robots.shape[1])
 
 
@@ -159,16 +159,16 @@ def _offer_moves(tables: Tables, state: State, lane: int) -> None:
     for number in range(state.robots.shape[1]):
         robot = state.robots[lane, number]
         chooses = has_choice(tables, state, lane, robot)
-        for move in range(MOVES):
+        for move in range(MOVE_COUNT):
             legal = move == WAIT or (chooses and is_legal_move(tables, state, lane, robot, move))
-            state.mask[lane, number * MOVES + move] = legal
+            state.mask[lane, number * MOVE_COUNT + move] = legal
 
 
 @inlined
 def _are_legal_moves(tables: Tables, state: State, lane: int, action: Array) -> bool:
     for number in range(len(action)):
         chooses = has_choice(tables, state, lane, state.robots[lane, number])
-        if chooses and not state.mask[lane, number * MOVES + action[number]]:
+        if chooses and not state.mask[lane, number * MOVE_COUNT + action[number]]:
             return False
     return True
 
@@ -182,9 +182,9 @@ def _steer(tables: Tables, state: State, terms: Terms, lane: int, action: Array)
 
 
 @inlined
-def _legs(state: State, terms: Terms, lane: int, number: int, served: int) -> float:
+def _own_credit(state: State, terms: Terms, lane: int, number: int, served: int) -> float:
     return float(STAGES * terms.span * state.plans[lane, number].served)
 
 
-DISPATCH_RULES = _rules(_offer_goals, _is_legal_goal, _send, work_potentials, _trips)
-DRIVING_RULES = _rules(_offer_moves, _are_legal_moves, _steer, stage_potentials, _legs)
+DISPATCH_RULES = _rules(_offer_goals, _is_legal_goal, _send, work_potentials, _equal_credit)
+DRIVING_RULES = _rules(_offer_moves, _are_legal_moves, _steer, stage_potentials, _own_credit)

@@ -18,9 +18,9 @@ from whenv.fleet.rules.state import (
 )
 
 STAGES = 3
-"""Of a trip: fetching, delivering and putting back."""
-_FREE_SLOT = 1.5  # What a tick of R is worth in a slot that is left for other boxes.
-_OVERTAKING = 0.4  # In plain trips, for passing over a whole window, which holds it back.
+"""A trip has three stages: fetching, delivering and putting back."""
+_FREE_SLOT = 1.5  # The weight of a slot's fetch time while the slot is free for other boxes.
+_OVERTAKING = 0.4  # The penalty, in mean trips, for overtaking a whole window of requests.
 
 
 @inlined
@@ -39,8 +39,8 @@ def nearest_wanted(tables: Tables, state: State, lane: int, number: int) -> int:
 
 @inner
 def stage_potentials(tables: Tables, state: State, leg: float, lane: int, out: Any) -> None:
-    """For robots that drive themselves: the way to the end of a stage, and `leg` for each stage
-    between that and the next service. Lifting and lowering count as done once begun."""
+    """The potentials of `FleetMoves-v0`: the ticks to the end of a robot's stage, plus `leg` for
+    each later stage up to its next service. Lifting and lowering count as done once begun."""
     for number in range(state.robots.shape[1]):
         robot = state.robots[lane, number]
         box = state.grid[lane, robot.cell] if robot.task == LIFTING else robot.box
@@ -58,7 +58,7 @@ def stage_potentials(tables: Tables, state: State, leg: float, lane: int, out: A
 
 @inner
 def work_potentials(tables: Tables, state: State, trip: float, lane: int, out: Any) -> None:
-    """For robots that are sent: the work that each has taken on, and an equal part of the rest."""
+    """The potentials of `Fleet-v0`: each robot's own work, plus an equal share of the rest."""
     heat, robots = state.heat[lane, -1], state.robots[lane]
     usual, mean = 1.0, 0.0
     for box in range(len(heat)):
@@ -67,15 +67,15 @@ def work_potentials(tables: Tables, state: State, trip: float, lane: int, out: A
         mean += tables.fetch[cell] / len(tables.slots)
     shared = _OVERTAKING * trip * _overtakings(state, lane) / state.shown.shape[1]
     for cell in tables.slots:
-        box, comer = state.grid[lane, cell], state.heading[lane, cell]
-        if comer != NONE:
-            box = robots[comer].box
+        box, incoming = state.grid[lane, cell], state.heading[lane, cell]
+        if incoming != NONE:
+            box = robots[incoming].box
         if box == NONE:
             continue
         access = wanted_at(tables, state, lane, box)
         if access != NONE:
             shared += travel(tables, 1, access, cell) - mean
-        else:  # The hotter a box, the sooner the way from its slot is paid for, there and back.
+        else:  # A hotter box is fetched again sooner, so its slot's fetch time weighs more.
             weight = 2 * heat[box] / (heat[box] + usual) - _FREE_SLOT
             shared += weight * (tables.fetch[cell] - mean)
     for number in range(len(robots)):
@@ -84,7 +84,7 @@ def work_potentials(tables: Tables, state: State, trip: float, lane: int, out: A
 
 @inlined
 def _work(tables: Tables, state: State, trip: float, lane: int, robot: Any) -> float:
-    """Up to the next service, less a plain `trip`; or else up to the nearest waiting box."""
+    """A robot's ticks to its next service, less `trip`; or, with none ahead, to a waiting box."""
     work, end = 0.0, int(robot.cell)
     if robot.goal != NONE:
         end, delivers = int(robot.goal), tables.point[robot.goal] != NONE
@@ -109,7 +109,7 @@ def _work(tables: Tables, state: State, trip: float, lane: int, robot: Any) -> f
 
 @inlined
 def _overtakings(state: State, lane: int) -> int:
-    """Pairs of a request that waits for a robot, and a later one that does not."""
+    """Count the pairs of a request that waits for a robot and a later one that does not."""
     waiting = pairs = 0
     for place in range(state.shown.shape[1]):
         box = state.shown[lane, place, 0]

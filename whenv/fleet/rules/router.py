@@ -9,7 +9,7 @@ are added:
 - A robot that is stuck in another's way there is evicted: led out to the nearest loop.
 - Robots leave their slots only while the loops have room for everyone on the road.
 
-These keep traffic flowing, and `escort` makes sure of it where they fail.
+These rules usually keep traffic flowing. Where they fail, `escort` takes over.
 
 Cells are chosen as if turns were free. A robot that must turn does so, and those behind it wait.
 """
@@ -35,7 +35,7 @@ from whenv.fleet.rules.state import (
 from whenv.fleet.rules.tick import request_here
 from whenv.fleet.rules.travel import cost_by
 
-_FINE = 16  # Parts of a half tick, in which ties are broken.
+_FINE = 16  # Costs are multiplied by this, to leave room for terms that break ties.
 
 
 @inner
@@ -48,7 +48,7 @@ def route(tables: Tables, state: State, lane: int) -> None:
         _prepare(tables, state, lane, number)
     late = leader != NONE and is_late(tables, state, lane, leader)
     escort = Escort(leader, plan_escort(tables, state, lane, leader) if late else NONE)
-    for place in range(1, len(robots)):  # The order changes little from tick to tick.
+    for place in range(1, len(robots)):  # Insertion sort, as the order changes little.
         number, at = plans[place].order, place
         while at and plans[plans[at - 1].order].rank < plans[number].rank:
             plans[at].order = plans[at - 1].order
@@ -96,7 +96,7 @@ def _prepare(tables: Tables, state: State, lane: int, number: int) -> None:
 
 @inner
 def _cost(tables: Tables, state: State, lane: int, number: int, move: int) -> int:
-    """How little a robot likes a move."""
+    """The cost of a move to a robot, which takes the cheapest that it can get."""
     robot = state.robots[lane, number]
     onto = tables.beside[robot.cell, move]
     if onto == NONE:
@@ -109,19 +109,20 @@ def _cost(tables: Tables, state: State, lane: int, number: int, move: int) -> in
     if robot.evicted:
         cost = 4 * int(tables.depth[onto]) + 8 * is_slot + turns
     elif robot.goal == NONE:
-        cost = _unrest(tables, state, lane, onto, move) + 12 * taken + turns
+        cost = _parking_cost(tables, state, lane, onto, move) + 12 * taken + turns
     elif move == WAIT:
         cost = STEP + int(tables.to_go[loaded, tables.place[robot.goal], onto, robot.axis])
     else:
         cost = cost_by(tables, loaded, robot.cell, robot.axis, move, robot.goal)
-    # A robot that stands keeps its mind for a while, so that those it pushes have time to turn.
-    mood = state.progress[lane].tick - robot.still + robot.still // (8 + 4 * tables.turn)
-    return int(_FINE * cost + 4 * taken + scramble(mood, number, move) % 4)
+    # Ties are broken at random. A standing robot keeps the same draw for some ticks, so that the
+    # robots it pushes have time to turn.
+    epoch = state.progress[lane].tick - robot.still + robot.still // (8 + 4 * tables.turn)
+    return int(_FINE * cost + 4 * taken + scramble(epoch, number, move) % 4)
 
 
 @inlined
-def _unrest(tables: Tables, state: State, lane: int, cell: int, move: int) -> int:
-    """A robot at rest likes it under a box that nobody is coming for, and roams until it is."""
+def _parking_cost(tables: Tables, state: State, lane: int, cell: int, move: int) -> int:
+    """The cost of a cell to a robot with no goal: least under a box that no robot is coming for."""
     if tables.ground[cell] == CORRIDOR:
         return 6 + 3 * (move == WAIT) + 2 * int(tables.point[cell] != NONE)
     if state.heading[lane, cell] != NONE:
@@ -131,7 +132,7 @@ def _unrest(tables: Tables, state: State, lane: int, cell: int, move: int) -> in
 
 @inlined
 def _push(tables: Tables, state: State, lane: int, escort: Escort, root: int, on_road: int) -> int:
-    """Find cells for a robot and for all that it pushes. Returns the new count of the road."""
+    """Find cells for a robot and all that it pushes. Returns the robots now on the road."""
     robots, plans, claim = state.robots[lane], state.plans[lane], state.claim[lane]
     room = 3 * tables.loop // 4 if root == escort.leader else tables.loop // 2
     number, plans[root].pusher = root, NONE
@@ -160,7 +161,7 @@ def _push(tables: Tables, state: State, lane: int, escort: Escort, root: int, on
 def _best_move(
     tables: Tables, state: State, lane: int, escort: Escort, number: int, barred: bool
 ) -> int:
-    """Of those not yet tried. A robot that is pushed waits only if it has no other."""
+    """The cheapest move not yet tried. A robot that is pushed waits only if it has no other."""
     robot, plan = state.robots[lane, number], state.plans[lane, number]
     best, least = WAIT, NEVER
     for move in range(HANDLE):
@@ -189,7 +190,7 @@ def _best_move(
 
 @inlined
 def _goes_deeper(tables: Tables, robot: Any, onto: int) -> bool:
-    """Along a closed aisle."""
+    """Whether the move leads further into a closed aisle."""
     on_road = tables.ground[robot.cell] == CORRIDOR and tables.ground[onto] == CORRIDOR
     return bool(on_road and tables.depth[onto] > tables.depth[robot.cell])
 

@@ -10,7 +10,7 @@ from whenv.core.types import Array
 from whenv.grid.heat import HEAT_SCALES
 
 WAIT, UP, RIGHT, DOWN, LEFT, HANDLE = range(6)
-MOVES = 6
+MOVE_COUNT = 6
 HORIZONTAL, VERTICAL = 0, 1
 READY, TURNING, LIFTING, LOWERING, PICKING = range(5)
 """A robot's tasks."""
@@ -18,15 +18,15 @@ TIME_SHARES = ("empty", "loaded", "blocked", "at rest")
 AS_EMPTY, AS_LOADED, AS_BLOCKED, AT_REST = range(4)
 
 FAR = 2**16 - 1
-"""The travel time where there is no way."""
+"""The travel time to a cell that cannot be reached."""
 STEP, DETOUR = 2, 6
 """In the router's half ticks: a move, and the toll for driving through an access point."""
 NEVER = 2**40
-"""The router's cost of a move that it does not make."""
+"""The router's cost of a forbidden move."""
 FIRST = 2**50
 """Added to the rank of a robot that goes before the others."""
 LONGEST = 2**30
-"""Where a robot's counts of ticks stop."""
+"""The cap on a robot's tick counters, so that they never overflow."""
 
 ROBOT_FIELDS = (
     *("x", "y", "axis", "box", "goal", "busy"),
@@ -52,8 +52,8 @@ PROGRESS = record(
     ("length", np.int64),  # requests to serve
     ("drawn", np.int64),  # requests known: none in a state that was read from an observation
     ("deciding", np.int64),  # the robot that needs a destination
-    ("last_ticks", np.int64),  # of the last step
-    ("illegal", np.int64),  # steps so far
+    ("last_ticks", np.int64),  # the ticks that the last step took
+    ("illegal", np.int64),  # the steps with an illegal action so far
 )
 
 PLAN = record(
@@ -76,7 +76,7 @@ class Tables(NamedTuple):
     turn: int
     lift: int
     pick: int
-    trip: int  # the longest plain trip
+    trip: int  # the ticks of the longest trip of a lone robot
     loop: int  # cells of road that lie on loops
     ground: Array  # [cell] -> EMPTY for a slot, CORRIDOR (access points too) or WALL
     beside: Array  # [cell, move] -> cell; itself for WAIT
@@ -88,11 +88,11 @@ class Tables(NamedTuple):
     place: Array  # [cell] -> its number among the slots and access points
     travel: Array  # [loaded, place, cell] -> a lone robot's ticks between the two
     to_go: Array  # [loaded, place, cell, axis] -> the router's half ticks, with tolls
-    fetch: Array  # [cell] -> a slot's R: the mean loaded travel time to the access points
+    fetch: Array  # [cell] -> a slot's fetch time, R: its mean loaded ticks to the access points
 
 
 class Before(NamedTuple):
-    """Where the ticks of a lane's last decision began, so that they can be played again."""
+    """The state before the ticks of a lane's last step, kept so that they can be replayed."""
 
     grid: Array
     robots: Array
@@ -121,7 +121,7 @@ class State(NamedTuple):
     # The shaped reward.
     potential: Array  # [robot]
     shares: Array  # [robot] -> its part of the last reward
-    # Room to work in.
+    # Scratch space.
     plans: Array  # [robot] -> PLAN
     moves: Array  # [robot]
     claim: Array  # [cell] -> robot; NONE between uses
@@ -132,7 +132,7 @@ class State(NamedTuple):
 def new_state(
     cells: int, boxes: int, *, lanes: int, robots: int, window: int, points: int, actions: int
 ) -> State:
-    """Room for `lanes` episodes, bar their requests."""
+    """Allocate the state of `lanes` episodes. The arrays of requests start empty."""
 
     def nothing(*shape: int) -> Array:
         return np.full((lanes, *shape), NONE, np.int32)
@@ -215,7 +215,7 @@ def wanted_at(tables: Tables, state: State, lane: int, box: int) -> int:
 
 @inlined
 def scramble(a: int, b: int, c: int) -> int:
-    """31 bits that look random. It stays within 64 bits, so plain Python gives the same."""
+    """A 31-bit hash of three integers. It never overflows 64 bits, so plain Python agrees."""
     mixed = 0
     for part in (int(a), int(b), int(c)):
         mixed = ((mixed + (part & 0x7FFFFFFF) + 1) * 0x2C1B3C6D) & 0x7FFFFFFF

@@ -25,7 +25,7 @@ from whenv.fleet.rules.state import (
     index_window,
 )
 
-_COLD = np.float32(1e-30)  # Heat ends here, short of the denormal numbers, which are slow.
+_COLD = np.float32(1e-30)  # Lower heat is set to 0, because denormal numbers are slow.
 
 
 @inlined
@@ -41,7 +41,7 @@ def request_here(tables: Tables, state: State, lane: int, robot: Any) -> int:
 
 @inlined
 def has_choice(tables: Tables, state: State, lane: int, robot: Any) -> bool:
-    """Whether its action counts in the coming tick."""
+    """Whether the robot's action counts in the next tick: it is neither busy nor about to pick."""
     return bool(robot.task == READY and request_here(tables, state, lane, robot) == NONE)
 
 
@@ -103,7 +103,7 @@ def _begin(tables: Tables, state: State, lane: int, number: int) -> bool:
 
 @inlined
 def _settle_claims(state: State, lane: int) -> None:
-    """Leave a `next` cell only to the robots that get theirs."""
+    """Resolve conflicts between moves: set `next` to NONE for each robot that must stay."""
     robots, plans = state.robots[lane], state.plans[lane]
     claim, robot_at = state.claim[lane], state.robot_at[lane]
     for number in range(len(robots)):
@@ -112,7 +112,7 @@ def _settle_claims(state: State, lane: int) -> None:
             claim[cell] == NONE or robots[number].still > robots[claim[cell]].still
         ):
             claim[cell] = number
-    for first in range(len(robots)):  # A walk that meets its own track has found a ring.
+    for first in range(len(robots)):  # Find cycles: a ring moves as one, but two cannot swap.
         at = first
         while at != NONE and plans[at].next != NONE and plans[at].tried == NONE:
             plans[at].tried, at = first, robot_at[plans[at].next]
@@ -126,7 +126,7 @@ def _settle_claims(state: State, lane: int) -> None:
         cell = plans[number].next
         if cell != NONE and claim[cell] != number:
             plans[number].next = NONE
-    for number in range(len(robots)):  # Who stays holds up the line behind it.
+    for number in range(len(robots)):  # A robot that stays blocks the line behind it.
         at = number
         while plans[at].next == NONE and claim[robots[at].cell] != NONE:
             cell = robots[at].cell

@@ -1,4 +1,4 @@
-"""Shortest ways for a lone robot, turns included."""
+"""Shortest paths for a lone robot, turns included."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def step_cost(tables: Tables, cell: int, axis: int, move: int, goal: int) -> int
 
 @builder
 def fill_tables(tables: Tables) -> bool:
-    """Write `travel` and `to_go`. False if a way is too long for them."""
+    """Write `travel` and `to_go`. Returns False if a path's cost does not fit their 16 bits."""
     cells = len(tables.ground)
     costs, queue = np.empty((cells, 2), np.int32), np.empty(2 * cells + 1, np.int32)
     queued, longest = np.zeros((cells, 2), np.bool_), 0
@@ -42,7 +42,7 @@ def fill_tables(tables: Tables) -> bool:
 def _spread(
     tables: Tables, loaded: int, goal: int, tolls: bool, costs: Array, queue: Array, queued: Array
 ) -> None:
-    """Costs to the goal, by Bellman and Ford with a queue. A loaded robot keeps off other slots."""
+    """Fill `costs` to the goal by Bellman-Ford with a queue. A loaded robot avoids other slots."""
     costs[:] = _UNREACHED
     costs[goal] = 0
     queue[0], queue[1], head, tail = 2 * goal, 2 * goal + 1, 0, 2

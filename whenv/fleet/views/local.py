@@ -72,7 +72,7 @@ def _local(tables: Tables, state: State, slots: Array, start: int, out: Array) -
 
 @inlined
 def _way(tables: Tables, robot: Any, goal: int, out: Array) -> None:
-    """A move has 1 if it begins a shortest way, less the longer the way by it, -1 if it is none."""
+    """Write a `WAY`. A move scores 1 on a shortest path, less on a longer one, and -1 if barred."""
     if goal == NONE:
         return
     loaded = int(robot.box != NONE)

@@ -1,8 +1,8 @@
 """A fleet's shortlist: `ROWS` legal destinations, each described by `FEATURES` in [-1, 1].
 
 For an empty robot they are wanted boxes and rest, and for a loaded one free slots. They are listed
-nearest first, with rest last, and then over again until the rows are full. Where there are too
-many, rows go by turns to the best by each of three measures: see `_measure`.
+nearest first, with rest last, and repeated until the rows are full. If there are too many, three
+measures take turns to choose their best: see `_measure`.
 """
 
 from typing import Any
@@ -34,7 +34,7 @@ FEATURES = (
     *("fast heat", "heat", "slow heat", "heat rank"),
 )
 _TRAVEL, _GAP, _ONWARD, _OLD, _RISE, _PLACE, _QUEUE, _FULL, _OPEN, _HEAT, _RANK = *range(3, 13), 15
-_OLDEST = 6  # So many waiting boxes count as old.
+_OLDEST = 6  # This many of the oldest waiting boxes count as old.
 
 _OPTION = record(*((name, np.int32) for name in ("cell", "travel", "onward", "old", "place")))
 
@@ -117,8 +117,8 @@ def _gather(tables: Tables, state: State, lane: int, robot: Any, options: Array)
 
 @inlined
 def _measure(tables: Tables, option: Any, loaded: bool, by: int) -> float:
-    """The way there. For a box also its place in the window, alone and added to that. For a slot
-    also the way there and on, plain and less its R, which finds the far slots on the way."""
+    """Measure 0 is the travel there. For a box, 1 is its place in the window and 2 their sum. For a
+    slot, 1 adds the travel onward, and 2 also subtracts its fetch time, to favour far slots."""
     if by == 0:
         return float(option.travel)
     if loaded:
@@ -128,7 +128,7 @@ def _measure(tables: Tables, option: Any, loaded: bool, by: int) -> float:
 
 @inner
 def _keep(tables: Tables, options: Array, count: int, room: int, loaded: bool) -> int:
-    """Move those that get a row to the front, nearest first. The last option is spare room."""
+    """Move the options that get a row to the front, nearest first. `options[-1]` is scratch."""
     for row in range(room if count > room else 0):
         best, least = row, np.inf
         for at in range(row, count):
@@ -158,7 +158,7 @@ def _describe(
     mean: float,
     out: Array,
 ) -> None:
-    """Times are in half plain trips. The heat is that of the box to be fetched or put back."""
+    """Write the features. Times are in half mean trips, and heat is that of the box to be moved."""
     slow, window, colder = state.heat[lane, -1], state.shown.shape[1], 0
     if carried == NONE:
         count_queues(tables, state, lane)
@@ -190,7 +190,7 @@ def _describe(
 @pinned
 @kernel
 def _to_rows(tables: Tables, state: State, rows: Array, actions: Array) -> None:
-    """Turn each lane's destination into the row that has it, or else the nearest to it."""
+    """Replace each lane's destination by its row, or else by the row nearest to it."""
     rest = len(tables.ground)
     for lane in range(len(actions)):
         action, least = actions[lane], np.inf

@@ -1,4 +1,4 @@
-"""A fleet's state view, which loses nothing."""
+"""A fleet's state view: the whole state, as a dict of arrays."""
 
 from typing import Any
 
