@@ -69,11 +69,17 @@ def assign(tables: Tables, state: State, lane: int, action: int) -> bool:
     illegal = not is_legal_goal(state, lane, action)
     if illegal:
         action = nearest_goal(tables, state, lane)
+    send(state, lane, number, action)
+    return illegal
+
+
+@inlined
+def send(state: State, lane: int, number: int, action: int) -> None:
+    """Carry out a legal action."""
     if action == state.grid.shape[1]:
         state.robots[lane, number].resting = 1
     else:
         state.robots[lane, number].goal, state.heading[lane, action] = action, number
-    return illegal
 
 
 @inlined

@@ -10,7 +10,8 @@ from whenv.fleet.rules.dispatch import assign, find_deciding, is_legal_goal, off
 from whenv.fleet.rules.potential import STAGES, stage_potentials, work_potentials
 from whenv.fleet.rules.router import route
 from whenv.fleet.rules.state import MOVE_COUNT, WAIT, State, Tables, index_window, reindex
-from whenv.fleet.rules.tick import has_choice, is_legal_move, slide_window, tick
+from whenv.fleet.rules.tick import has_choice, is_legal_move
+from whenv.fleet.rules.window import slide_window, tick_with_window
 
 
 class Terms(NamedTuple):
@@ -36,7 +37,7 @@ def drive(tables: Tables, state: State, terms: Terms, lane: int) -> None:
         if find_deciding(tables, state, lane) != NONE:
             return
         route(tables, state, lane)
-        tick(tables, state, lane)
+        tick_with_window(tables, state, lane)
     state.progress[lane].deciding = NONE
 
 
@@ -47,7 +48,7 @@ def drive_one_tick(tables: Tables, state: State) -> None:
     for lane in range(len(state.grid)):
         find_deciding(tables, state, lane)
         route(tables, state, lane)
-        tick(tables, state, lane)
+        tick_with_window(tables, state, lane)
 
 
 @pinned
@@ -176,7 +177,7 @@ def _are_legal_moves(tables: Tables, state: State, lane: int, action: Array) -> 
 @inlined
 def _steer(tables: Tables, state: State, terms: Terms, lane: int, action: Array) -> bool:
     _copy(action, state.moves[lane])
-    illegal = tick(tables, state, lane)
+    illegal = tick_with_window(tables, state, lane)
     _offer_moves(tables, state, lane)
     return illegal
 

@@ -1,4 +1,8 @@
-"""One tick: the only code that moves a robot, handles a box or serves a request."""
+"""One tick: the only code that moves a robot, handles a box or serves a request.
+
+The tick is handed the open requests in `state.shown`, and leaves that list as it is. Its caller
+then closes a request for each robot whose plan says `served`, and opens others by its own rule.
+"""
 
 from typing import Any
 
@@ -22,7 +26,6 @@ from whenv.fleet.rules.state import (
     State,
     Tables,
     axis_of,
-    index_window,
 )
 
 _COLD = np.float32(1e-30)  # Lower heat is set to 0, because denormal numbers are slow.
@@ -169,7 +172,7 @@ def _finish(tables: Tables, state: State, lane: int, number: int) -> None:
         state.grid[lane, cell], state.where[lane, robot.box] = robot.box, cell
         robot.box = robot.origin = NONE
     else:
-        _serve(state, lane, request_here(tables, state, lane, robot))
+        _count_service(state, lane, robot.box)
         state.plans[lane, number].served = 1
     if robot.goal == cell:
         robot.goal = state.heading[lane, cell] = NONE
@@ -180,12 +183,8 @@ def _finish(tables: Tables, state: State, lane: int, number: int) -> None:
 
 
 @inner
-def _serve(state: State, lane: int, place: int) -> None:
-    shown, progress = state.shown[lane], state.progress[lane]
-    box, time = shown[place, 0], progress.oldest + place
-    if time < progress.drawn:
-        state.waits[lane, time] = progress.tick - state.waits[lane, time]
-    shown[place] = state.wanted[lane, box] = NONE
+def _count_service(state: State, lane: int, box: int) -> None:
+    progress = state.progress[lane]
     progress.served += 1
     progress.idle = 0
     for scale in range(len(state.decay)):
@@ -193,25 +192,3 @@ def _serve(state: State, lane: int, place: int) -> None:
         for other in range(len(heat)):
             heat[other] = heat[other] * decay if heat[other] > _COLD else np.float32(0)
         heat[box] += 1
-    gone = 0
-    while gone < len(shown) and shown[gone, 0] == NONE:
-        gone += 1
-    if gone:
-        slide_window(state, lane, gone)
-    index_window(state, lane)
-
-
-@inlined
-def slide_window(state: State, lane: int, by: int) -> None:
-    shown, progress = state.shown[lane], state.progress[lane]
-    progress.oldest += by
-    for place in range(len(shown)):
-        time = progress.oldest + place
-        if place + by < len(shown):
-            shown[place, 0], shown[place, 1] = shown[place + by, 0], shown[place + by, 1]
-        elif time < progress.drawn:
-            shown[place, 0] = state.requests[lane, time, 0]
-            shown[place, 1] = state.requests[lane, time, 1]
-            state.waits[lane, time] = progress.tick
-        else:
-            shown[place] = NONE
