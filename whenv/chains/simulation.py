@@ -28,7 +28,7 @@ class Episode(NamedTuple):
     length: int  # how many of them to serve
 
 
-class ChainSimulation(GridSimulation[Tables, Episode]):
+class ChainSimulation(GridSimulation[Tables, Episode, Instance]):
     settings: ChainSettings
     state: State
     options = ("placement", "requests")

@@ -10,34 +10,34 @@ from whenv.core.errors import WhenvError
 from whenv.core.types import Array
 from whenv.core.view import View
 from whenv.envs.actions import Pairs
+from whenv.fleet.robot_simulation import RobotSimulation
 from whenv.fleet.rules.state import MOVE_COUNT
-from whenv.fleet.simulation import FleetSimulation
 
 
 class Destinations(Actions):
     """A cell for the deciding robot, or rest."""
 
-    _simulation: FleetSimulation
+    _simulation: RobotSimulation
 
     def why_illegal(self, lane: int, action: int) -> str:
-        state, floor = self._simulation.state, self._simulation.floor
-        robot = int(state.progress["deciding"][lane])
-        if self._simulation.arrays["robots"][lane, robot, 3] != NONE:
-            need = "is loaded, and needs a free slot that no other robot is heading for"
-        elif action == self._simulation.cells:
-            need = "cannot rest while every other robot does"
-        else:
-            need = "is empty, and needs a resting box that no other robot is heading for"
-        what = (
-            "rest" if action == self._simulation.cells else f"the cell {floor.cells([action])[0]}"
-        )
+        simulation = self._simulation
+        robot, rests = int(simulation.fleet.progress["deciding"][lane]), action == simulation.cells
+        what = "rest" if rests else f"the cell {simulation.floor.cells([action])[0]}"
+        need = self._need(lane, robot, action)
         return f"illegal action {action}, {what}: robot {robot} {need}. See action_masks()"
+
+    def _need(self, lane: int, robot: int, action: int) -> str:
+        if self._simulation.fleet.robots["box"][lane, robot] != NONE:
+            return "is loaded, and needs a free slot that no other robot is heading for"
+        if action == self._simulation.cells:
+            return "cannot rest while every other robot does"
+        return "is empty, and needs a resting box that no other robot is heading for"
 
 
 class RobotMoves(Actions):
     """A move for each robot. It is decoded to a row of integers."""
 
-    def __init__(self, simulation: FleetSimulation, view: View) -> None:
+    def __init__(self, simulation: RobotSimulation, view: View) -> None:
         super().__init__(simulation, view)
         self._robots, self._count = self._count // MOVE_COUNT, MOVE_COUNT
         self._wanted = f"{self._robots} integers"

@@ -11,9 +11,9 @@ from whenv.core.types import Array, Cell
 from whenv.envs.single import SingleEnv
 from whenv.envs.vector import NativeVectorEnv
 from whenv.fleet.family import FLEET
+from whenv.fleet.robot_simulation import RobotSimulation
 from whenv.fleet.rules.state import FAR, TIME_SHARES
 from whenv.fleet.settings import FleetSettings
-from whenv.fleet.simulation import FleetSimulation
 from whenv.floors.floor import Floor
 
 
@@ -21,7 +21,7 @@ class _Fleet:
     """What the single and the vector env share."""
 
     family: ClassVar[Family] = FLEET
-    simulation: FleetSimulation
+    simulation: RobotSimulation
 
     def travel_times(self, cell: Cell, loaded: bool = False) -> Array:
         """A lone robot's ticks between one cell and every other, with the turns on the way.
@@ -45,11 +45,11 @@ class _Fleet:
         return np.where(ticks == FAR, NONE, ticks.astype(np.int64)).reshape(floor.ground.shape)
 
     def _time_spent(self, lane: int) -> dict[str, int]:
-        return dict(zip(TIME_SHARES, self.simulation.state.time_spent[lane].tolist(), strict=True))
+        return dict(zip(TIME_SHARES, self.simulation.fleet.time_spent[lane].tolist(), strict=True))
 
     def _blocked(self) -> Array:
         simulation = self.simulation
-        blocked: Array = simulation.state.blocked.reshape(-1, *simulation.floor.ground.shape).copy()
+        blocked: Array = simulation.fleet.blocked.reshape(-1, *simulation.floor.ground.shape).copy()
         return blocked
 
 
@@ -81,7 +81,7 @@ class FleetEnv(_Fleet, SingleEnv):
     """
 
     settings: FleetSettings
-    simulation: FleetSimulation
+    simulation: RobotSimulation
     floor: Floor
 
     @property
@@ -91,7 +91,7 @@ class FleetEnv(_Fleet, SingleEnv):
 
     @property
     def waits(self) -> Array:
-        """`[request]` -> the ticks from its opening to its service, or -1 until it is served."""
+        """`[request]` -> the ticks that it waited, or -1 until it is served."""
         return self.simulation.waits(0)
 
     @property
@@ -108,17 +108,23 @@ class FleetEnv(_Fleet, SingleEnv):
     @property
     def reward_shares(self) -> Array:
         """`[robot]` -> its share of the last shaped reward, or else the team's whole reward."""
-        shares: Array = self.simulation.state.shares[0].copy()
+        shares: Array = self.simulation.fleet.shares[0].copy()
         return shares
 
 
 class FleetVectorEnv(_Fleet, NativeVectorEnv):
     """Many `FleetEnv`s. Their attributes are tuples, or arrays with an axis of lanes."""
 
-    lane_attributes = ("last_ticks", "waits", "time_spent", "blocked", "reward_shares")
+    lane_attributes: ClassVar[tuple[str, ...]] = (
+        "last_ticks",
+        "waits",
+        "time_spent",
+        "blocked",
+        "reward_shares",
+    )
     shared_attributes = ("travel_times",)
     settings: FleetSettings
-    simulation: FleetSimulation
+    simulation: RobotSimulation
 
     @property
     def last_ticks(self) -> tuple[Array, ...]:
@@ -138,5 +144,5 @@ class FleetVectorEnv(_Fleet, NativeVectorEnv):
 
     @property
     def reward_shares(self) -> Array:
-        shares: Array = self.simulation.state.shares.copy()
+        shares: Array = self.simulation.fleet.shares.copy()
         return shares

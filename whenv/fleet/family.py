@@ -6,6 +6,7 @@ from whenv.core.actions import Actions
 from whenv.core.family import Family
 from whenv.core.view import View
 from whenv.fleet.actions import Destinations, RobotMoves
+from whenv.fleet.robot_simulation import RobotSimulation
 from whenv.fleet.settings import FleetSettings
 from whenv.fleet.simulation import FleetSimulation
 from whenv.fleet.views.local import Local
@@ -23,9 +24,11 @@ _POLICIES = {
 } | {"ppo": "whenv_agents.ppo.agent:FleetPpoAgent"}
 
 
-class Fleet(Family[FleetSettings, FleetSimulation]):
+class Fleet(Family[FleetSettings, RobotSimulation]):
     name = "a fleet"
-    settings, simulation, all_views = FleetSettings, FleetSimulation, _VIEWS
+    settings: type[FleetSettings] = FleetSettings
+    simulation: type[RobotSimulation] = FleetSimulation
+    all_views = _VIEWS
     policies, reference = _POLICIES, "nearest"
     measures = "whenv.fleet.measures:MEASURES"
     renderer = "whenv.fleet.render.renderer:RENDERER"
@@ -40,7 +43,7 @@ class Fleet(Family[FleetSettings, FleetSimulation]):
     def training_view(self, settings: FleetSettings) -> str:
         return "local" if settings.single_moves else "shortlist"
 
-    def actions(self, simulation: FleetSimulation, view: View) -> Actions:
+    def actions(self, simulation: RobotSimulation, view: View) -> Actions:
         if simulation.settings.single_moves:
             return RobotMoves(simulation, view)
         if view.rows is None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from whenv.core.types import Array
 from whenv.fleet.bound import fleet_bound
 from whenv.fleet.policies.driving import Driving
 from whenv.fleet.settings import FleetSettings
@@ -35,7 +36,7 @@ class FleetMeasures(Measures[FleetSettings, FleetSimulation, FleetEpisode]):
         """The shares of the robots' time, and the waits if any request was served."""
         # On `FleetMoves-v0` only the router knows whether a robot that waits is blocked or at rest.
         ticks = (policy if isinstance(policy, Driving) else simulation.state).time_spent[0]
-        figures = dict(zip(SHARES, (ticks / ticks.sum()).tolist(), strict=True))
+        figures = time_shares(ticks)
         waits = simulation.waits(0)
         if len(waits := waits[waits >= 0]):
             figures["wait_mean"] = float(waits.mean())
@@ -50,14 +51,29 @@ class FleetMeasures(Measures[FleetSettings, FleetSimulation, FleetEpisode]):
         return means
 
     def tables(self, title: str, case: Figures, rows: Mapping[str, Figures]) -> list[Table]:
-        timing = "window {window}, turn {turn}, lift {lift}, pick {pick}".format(**case)
         columns = {
             "policy": list(rows),
             "req/hour": column(rows, "requests_per_hour", ",.0f"),
             **{heading: column(rows, key, ",.0f") for key, heading in WAITS.items()},
-            **{k.removeprefix("share_").replace("_", " "): column(rows, k, ".1%") for k in SHARES},
+            **share_columns(rows),
         }
-        return [Table(title, f"{counted(case['robots'], 'robot')}, {timing}", columns, _NOTE)]
+        return [Table(title, fleet_facts(case), columns, _NOTE)]
+
+
+def time_shares(ticks: Array) -> dict[str, float]:
+    """The `SHARES`, from one lane's `time_spent`."""
+    return dict(zip(SHARES, (ticks / ticks.sum()).tolist(), strict=True))
+
+
+def share_columns(rows: Mapping[str, Figures]) -> dict[str, list[str]]:
+    return {
+        key.removeprefix("share_").replace("_", " "): column(rows, key, ".1%") for key in SHARES
+    }
+
+
+def fleet_facts(case: Figures) -> str:
+    timing = "window {window}, turn {turn}, lift {lift}, pick {pick}".format(**case)
+    return f"{counted(case['robots'], 'robot')}, {timing}"
 
 
 MEASURES = FleetMeasures()

@@ -67,7 +67,7 @@ class FleetParallelEnv(ParallelEnv):  # type: ignore[misc]
             ) from None
         rows, _, terminated, truncated, info = self.env.step(moves)
         observations, infos = self._by_agent(rows, info)
-        rewards = dict(zip(agents, self.env.simulation.state.shares[0].tolist(), strict=True))
+        rewards = dict(zip(agents, self.env.simulation.fleet.shares[0].tolist(), strict=True))
         if terminated or truncated:
             self.agents = []
         ends = dict.fromkeys(agents, terminated), dict.fromkeys(agents, truncated)

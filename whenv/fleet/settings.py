@@ -102,6 +102,11 @@ class FleetSettings(GridSettings):
     def name(self) -> str:
         return "FleetMoves" if self.single_moves else "Fleet"
 
+    @property
+    def most_open(self) -> int:
+        """How many requests can be open at once."""
+        return self.window
+
     def playable(self, whenv_env: str | None = None) -> list[Self]:
         """Both ids have a state view, so a policy of destinations sets `whenv_env` to "Fleet"."""
         both = super().playable()

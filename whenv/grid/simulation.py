@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from whenv.core.errors import WhenvError
-from whenv.core.simulation import EpisodeT, Simulation, TablesT
+from whenv.core.simulation import EpisodeT, InstanceT, Simulation, TablesT
 from whenv.core.types import Array
 from whenv.floors.floor import Floor
 from whenv.grid.instances import Instance, checked_placement, checked_requests
@@ -16,10 +16,10 @@ from whenv.grid.settings import GridSettings
 from whenv.workloads.specs import draw_requests
 
 
-class GridSimulation(Simulation[TablesT, EpisodeT, Instance]):
+class GridSimulation(Simulation[TablesT, EpisodeT, InstanceT]):
     settings: GridSettings
     floor: Floor
-    unknown_instance = Instance(*np.zeros((2, 0, 2), np.int32))
+    unknown_instance: Any = Instance(*np.zeros((2, 0, 2), np.int32))
 
     @property
     @abstractmethod
@@ -52,8 +52,13 @@ class GridSimulation(Simulation[TablesT, EpisodeT, Instance]):
             drawn = draw_requests(settings.workload, rng, settings.boxes, points, count)
             requests = checked_requests(floor, settings.boxes, drawn)
             return where, requests, min(settings.requests, len(requests))
-        requests = checked_requests(floor, settings.boxes, given)
+        requests = self._given_requests(given)
+        return where, requests, len(requests)
+
+    def _given_requests(self, given: Any) -> Array:
+        """The reset option `requests`, checked."""
+        requests = checked_requests(self.floor, self.settings.boxes, given)
         if len(requests) == 0:
             raise WhenvError("the list of requests is empty: give at least one (box, access)")
         self._check_memory(len(requests))
-        return where, requests, len(requests)
+        return requests

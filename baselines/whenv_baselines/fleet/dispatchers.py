@@ -7,7 +7,7 @@ import numpy as np
 from whenv.core.cells import NONE
 from whenv.core.jit import inlined, inner
 from whenv.core.types import Array
-from whenv.fleet.policies.dispatching import Choice, CompiledDispatcher
+from whenv.fleet.policies.dispatching import Choice, CompiledDispatcher, Uses
 from whenv.fleet.rules.dispatch import (
     count_queues,
     free_slots,
@@ -26,7 +26,7 @@ _HORIZON = 8  # In requests per box. A box that is wanted later counts as never 
 
 
 @inner
-def _choose(tables: Tables, memory: tuple[int, int, Array], state: State, lane: int) -> int:
+def choose(tables: Tables, memory: tuple[int, int, Array], state: State, lane: int) -> int:
     kind, seed, scratch = memory
     robot = state.robots[lane, state.progress[lane].deciding]
     if kind >= _FREQUENCY:
@@ -99,7 +99,7 @@ def _cheapest_slot(
 
 
 class _Fixed(CompiledDispatcher):
-    _choice = Choice(_choose)
+    _choice: ClassVar[Uses] = Choice(choose)
     _kind: ClassVar[int]
     _seed = 0
 

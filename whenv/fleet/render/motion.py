@@ -6,7 +6,7 @@ import numpy as np
 
 from whenv.core.cells import NONE
 from whenv.fleet.render.snapshot import FleetSnapshot, Robots
-from whenv.fleet.simulation import FleetSimulation
+from whenv.fleet.robot_simulation import RobotSimulation
 from whenv.render.reel import Clip
 
 TICK = 1 / 6
@@ -54,12 +54,12 @@ def tick_clip(before: FleetSnapshot, after: FleetSnapshot) -> Clip[FleetScene]:
 
 
 def clips_since(
-    before: FleetSnapshot | None, now: FleetSnapshot, simulation: FleetSimulation, lane: int
+    before: FleetSnapshot | None, now: FleetSnapshot, simulation: RobotSimulation, lane: int
 ) -> list[Clip[FleetScene]]:
     """What a lane did since it was last seen. More than one step is not shown as motion."""
     if before is None or before.episode is not now.episode:
         return []
-    if now.tick - before.tick != simulation.state.progress["last_ticks"][lane]:
+    if now.tick - before.tick != simulation.fleet.progress["last_ticks"][lane]:
         return []
     ticks = list(before.ticks_until(now, simulation, lane))
     return list(map(tick_clip, [before, *ticks], ticks))

@@ -8,8 +8,8 @@ import numpy as np
 
 from whenv.core.cells import NONE
 from whenv.core.types import Array
+from whenv.fleet.robot_simulation import RobotSimulation
 from whenv.fleet.rules.state import LIFTING, LOWERING, PICKING, TURNING, WAIT, State
-from whenv.fleet.simulation import FleetSimulation
 from whenv.grid.instances import Instance
 
 
@@ -42,11 +42,11 @@ class FleetSnapshot:
     charge: int  # for the requests that a stalled episode left
 
     @classmethod
-    def of(cls, simulation: FleetSimulation, lane: int = 0) -> Self:
-        return cls._of(simulation, simulation.instance(lane), simulation.state, lane)
+    def of(cls, simulation: RobotSimulation, lane: int = 0) -> Self:
+        return cls._of(simulation, simulation.instance(lane), simulation.fleet, lane)
 
     @classmethod
-    def _of(cls, simulation: FleetSimulation, episode: Instance, state: State, lane: int) -> Self:
+    def _of(cls, simulation: RobotSimulation, episode: Instance, state: State, lane: int) -> Self:
         progress, terms, window = state.progress[lane], simulation.terms, state.shown[lane, :, 0]
         served, boxes = int(progress["served"]), simulation.settings.boxes
         stalled = progress["idle"] >= terms.patience
@@ -64,7 +64,7 @@ class FleetSnapshot:
             charge=terms.forfeit * (len(episode.requests) - served) if stalled else 0,
         )
 
-    def ticks_until(self, now: Self, simulation: FleetSimulation, lane: int) -> Iterator[Self]:
+    def ticks_until(self, now: Self, simulation: RobotSimulation, lane: int) -> Iterator[Self]:
         """The end of each tick of the lane's last step, which led from this snapshot to `now`."""
         last = self
         if now.tick > self.tick + 1:
@@ -100,7 +100,7 @@ class FleetSnapshot:
         return (self.tick + self.charge) / count if count else None
 
 
-def _robots(simulation: FleetSimulation, state: State, lane: int) -> Robots:
+def _robots(simulation: RobotSimulation, state: State, lane: int) -> Robots:
     settings, access, robots = simulation.settings, simulation.tables.access, state.robots[lane]
     task, busy, axis, cell = (robots[name] for name in ("task", "busy", "axis", "cell"))
     loaded, oldest = robots["box"] != NONE, state.wanted[lane, robots["box"]]

@@ -1,12 +1,12 @@
 """A fleet as text."""
 
 from whenv.core.cells import CORRIDOR, EMPTY, NONE, WALL
-from whenv.fleet.simulation import FleetSimulation
+from whenv.fleet.robot_simulation import RobotSimulation
 
 
-def fleet_as_text(simulation: FleetSimulation, lane: int) -> str:
+def fleet_as_text(simulation: RobotSimulation, lane: int) -> str:
     """The floor, top row first: an empty robot is `( )` around its cell, a loaded one `[box]`."""
-    floor, state = simulation.floor, simulation.state
+    floor, state = simulation.floor, simulation.fleet
     total, progress = len(simulation.instance(lane).requests), state.progress[lane]
     names = {EMPTY: "-", CORRIDOR: ".", WALL: "#"}
     contents = [str(names.get(box, box)) for box in state.grid[lane].tolist()]

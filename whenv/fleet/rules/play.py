@@ -75,10 +75,7 @@ def _rules(
     @kernel
     def begin(tables: Tables, state: State, terms: Terms, lane: int) -> None:
         """Start the episode whose grid, robots and requests were written to the lane."""
-        state.heat[lane] = 0
-        state.time_spent[lane] = state.blocked[lane] = 0
-        state.shown[lane] = NONE
-        reindex(tables, state, lane)
+        start_afresh(tables, state, lane)
         state.progress[lane].oldest = -state.shown.shape[1]
         slide_window(state, lane, state.shown.shape[1])
         index_window(state, lane)
@@ -111,11 +108,11 @@ def _rules(
         ended = progress.served == progress.length
         return reward, float(cost), served, illegal, ended, charge > 0, mean, progress.illegal
 
-    return Rules(begin, offer, is_legal, step, _earn_nothing)
+    return Rules(begin, offer, is_legal, step, earn_nothing)
 
 
 @inlined
-def _earn_nothing(state: State, lane: int) -> None:
+def earn_nothing(state: State, lane: int) -> None:
     state.shares[lane] = 0
 
 
@@ -132,20 +129,36 @@ def _is_legal_goal(tables: Tables, state: State, lane: int, action: int) -> bool
 
 @inlined
 def _send(tables: Tables, state: State, terms: Terms, lane: int, action: int) -> bool:
-    illegal, before = assign(tables, state, lane, action), state.before
+    illegal = assign(tables, state, lane, action)
     if find_deciding(tables, state, lane) == NONE:
-        _copy(state.grid[lane], before.grid[lane])
-        _copy(state.robots[lane], before.robots[lane])
-        _copy(state.shown[lane, :, 0], before.shown[lane, :, 0])
-        _copy(state.shown[lane, :, 1], before.shown[lane, :, 1])
-        before.progress[lane] = state.progress[lane]
+        note_before(state, lane)
         drive(tables, state, terms, lane)
     offer_goals(tables, state, lane)
     return illegal
 
 
 @inlined
-def _copy(source: Any, target: Any) -> None:
+def start_afresh(tables: Tables, state: State, lane: int) -> None:
+    """Forget the last episode's heat, counts and open requests, and index the new one's floor."""
+    state.heat[lane] = 0
+    state.time_spent[lane] = state.blocked[lane] = 0
+    state.shown[lane] = NONE
+    reindex(tables, state, lane)
+
+
+@inlined
+def note_before(state: State, lane: int) -> None:
+    """Keep the state from which a step's ticks can be played again."""
+    before = state.before
+    copy_entries(state.grid[lane], before.grid[lane])
+    copy_entries(state.robots[lane], before.robots[lane])
+    copy_entries(state.shown[lane, :, 0], before.shown[lane, :, 0])
+    copy_entries(state.shown[lane, :, 1], before.shown[lane, :, 1])
+    before.progress[lane] = state.progress[lane]
+
+
+@inlined
+def copy_entries(source: Any, target: Any) -> None:
     for index in range(len(source)):
         target[index] = source[index]
 
@@ -176,7 +189,7 @@ def _are_legal_moves(tables: Tables, state: State, lane: int, action: Array) -> 
 
 @inlined
 def _steer(tables: Tables, state: State, terms: Terms, lane: int, action: Array) -> bool:
-    _copy(action, state.moves[lane])
+    copy_entries(action, state.moves[lane])
     illegal = tick_with_window(tables, state, lane)
     _offer_moves(tables, state, lane)
     return illegal

@@ -36,7 +36,7 @@ FEATURES = (
 _TRAVEL, _GAP, _ONWARD, _OLD, _RISE, _PLACE, _QUEUE, _FULL, _OPEN, _HEAT, _RANK = *range(3, 13), 15
 _OLDEST = 6  # This many of the oldest waiting boxes count as old.
 
-_OPTION = record(*((name, np.int32) for name in ("cell", "travel", "onward", "old", "place")))
+OPTION = record(*((name, np.int32) for name in ("cell", "travel", "onward", "old", "place")))
 
 
 class FleetShortlist(ListView[FleetSettings, Tables]):
@@ -50,7 +50,7 @@ class FleetShortlist(ListView[FleetSettings, Tables]):
         return ROWS, len(FEATURES)
 
     def fill(self, tables: Tables, start: int, out: Array) -> None:
-        simulation, options = self.simulation, np.empty(len(tables.slots) + 1, _OPTION)
+        simulation, options = self.simulation, np.empty(len(tables.slots) + 1, OPTION)
         _shortlist(
             tables, simulation.state, simulation.trips.mean / 2, options, start, self.rows, out
         )
@@ -69,23 +69,47 @@ def _shortlist(
     for slot in tables.slots:
         mean += tables.fetch[slot] / len(tables.slots)
     for lane in range(start, start + len(out)):
-        own, deciding, count = out[lane - start], state.progress[lane].deciding, 0
+        own, cells, count = out[lane - start], rows[lane], 0
         own[:] = 0
         rests = may_rest(state, lane)
-        if deciding != NONE:
-            robot = state.robots[lane, deciding]
-            count = _gather(tables, state, lane, robot, options)
-            count = _keep(tables, options, count, ROWS - rests, robot.box != NONE)
-            _describe(tables, state, lane, robot.box, options[:count], unit, mean, own)
-        for row in range(count):
-            rows[lane, row] = options[row].cell
+        if state.progress[lane].deciding != NONE:
+            count = fill_options(tables, state, lane, options, ROWS - rests, unit, mean, cells, own)
         if rests or count == 0:
-            rows[lane, count], own[count, 2] = len(tables.ground), 1
+            cells[count], own[count, 2] = len(tables.ground), 1
             count += 1
-        for row in range(count, ROWS):
-            rows[lane, row] = rows[lane, row - count]
-            for feature in range(own.shape[1]):
-                own[row, feature] = own[row - count, feature]
+        repeat_rows(cells, own, count)
+
+
+@inlined
+def fill_options(
+    tables: Tables,
+    state: State,
+    lane: int,
+    options: Array,
+    most: int,
+    unit: float,
+    mean: float,
+    cells: Array,
+    out: Array,
+) -> int:
+    """Write the cells and features of at most `most` wanted boxes or free slots for the deciding
+    robot. `mean` is the mean slot's R. Returns their count."""
+    robot = state.robots[lane, state.progress[lane].deciding]
+    count = _gather(tables, state, lane, robot, options)
+    count = _keep(tables, options, count, most, robot.box != NONE)
+    _describe(tables, state, lane, robot.box, options[:count], unit, mean, out)
+    for row in range(count):
+        cells[row] = options[row].cell
+    return count
+
+
+@inlined
+def repeat_rows(cells: Array, out: Array, count: int) -> None:
+    """Fill the list with copies of its first `count` rows."""
+    for row in range(count, ROWS):
+        cells[row] = cells[row - count]
+        for feature in range(out.shape[1]):
+            out[row, feature] = out[row - count, feature]
 
 
 @inner
@@ -191,18 +215,24 @@ def _describe(
 @kernel
 def _to_rows(tables: Tables, state: State, rows: Array, actions: Array) -> None:
     """Replace each lane's destination by its row, or else by the row nearest to it."""
-    rest = len(tables.ground)
     for lane in range(len(actions)):
-        action, least = actions[lane], np.inf
+        action = actions[lane]
         if state.progress[lane].deciding == NONE:
-            action = rest
+            action = len(tables.ground)
         elif not is_legal_goal(state, lane, action):
             action = nearest_goal(tables, state, lane)
-        for row in range(rows.shape[1]):
-            cell = rows[lane, row]
-            if cell == rest or action == rest:
-                ticks = 0 if cell == action else 2**20
-            else:
-                ticks = travel(tables, 0, action, cell)
-            if ticks < least:
-                actions[lane], least = row, ticks
+        actions[lane] = nearest_row(tables, rows[lane], action)
+
+
+@inlined
+def nearest_row(tables: Tables, cells: Array, action: int) -> int:
+    """The row that has a legal action, or else the one whose cell is nearest to it."""
+    rest, best, least = len(tables.ground), 0, np.inf
+    for row in range(len(cells)):
+        if cells[row] == rest or action == rest:
+            ticks = 0 if cells[row] == action else 2**20
+        else:
+            ticks = travel(tables, 0, action, cells[row])
+        if ticks < least:
+            best, least = row, ticks
+    return best

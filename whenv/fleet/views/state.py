@@ -9,31 +9,36 @@ from whenv.core.cells import NONE, WALL
 from whenv.core.limits import MAX_TASK_TICKS
 from whenv.core.types import Observation
 from whenv.core.view import StateView
+from whenv.fleet.robot_simulation import RobotSimulation
 from whenv.fleet.rules.state import LONGEST, ROBOT_FIELDS, Tables
 from whenv.fleet.settings import FleetSettings
-from whenv.fleet.simulation import FleetSimulation
 from whenv.grid.heat import HEAT_SCALES
+
+LATEST = 2**60
+"""A bound on every count of ticks."""
 
 
 class FleetState(StateView[FleetSettings, Tables]):
-    def __init__(self, simulation: FleetSimulation) -> None:
-        boxes, arrays = simulation.settings.boxes, simulation.arrays
-        ranges = {
-            "clock": (0, 2**60),
+    def __init__(self, simulation: RobotSimulation) -> None:
+        super().__init__(simulation, self._ranges(simulation))
+        if "deciding" in simulation.arrays:
+            deciding = spaces.Discrete(simulation.settings.robots)
+            self.space = spaces.Dict({**self.space.spaces, "deciding": deciding})
+
+    def _ranges(self, simulation: RobotSimulation) -> dict[str, tuple[float, float]]:
+        boxes = simulation.settings.boxes
+        return {
+            "clock": (0, LATEST),
             "grid": (WALL, boxes - 1),
             "heat": (0, 2 * (1 + boxes * max(HEAT_SCALES))),  # Twice the limit, for rounding.
             "request": (NONE, max(boxes, len(simulation.floor.access)) - 1),
             "robots": (NONE, max(simulation.cells, MAX_TASK_TICKS)),
             "status": (NONE, LONGEST),
         }
-        super().__init__(simulation, ranges)
-        if "deciding" in arrays:
-            deciding = spaces.Discrete(simulation.settings.robots)
-            self.space = spaces.Dict({**self.space.spaces, "deciding": deciding})
 
     @classmethod
     def size(cls, settings: FleetSettings) -> int:
-        own = len(ROBOT_FIELDS) * settings.robots + 2 * settings.window
+        own = len(ROBOT_FIELDS) * settings.robots + 2 * settings.most_open
         return settings.floor.ground.size + len(HEAT_SCALES) * settings.boxes + own
 
     def observe_one(self, lane: int) -> Observation:
