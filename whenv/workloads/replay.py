@@ -46,16 +46,34 @@ class Replay:
             raise WhenvError(f"part={self.part} is not a stretch of the log: give, say, (0, 0.7)")
 
     def __call__(self, rng: Generator, boxes: int, access_points: int, count: int) -> Array:
-        rows, ranks = self._stretch(boxes)
-        start = 0 if self.from_start else int(rng.integers(max(0, len(rows) - count) + 1))
-        rows, ranks = rows[start : start + count], ranks[start : start + count]
-        wanted = rng.permutation(boxes)[ranks]
+        rows, wanted = self.draw_rows(rng, boxes, count)
         if self.log.stations is not None:
             return np.column_stack([wanted, self.log.stations[rows] % access_points])
         if self.log.orders is None:
             return anywhere(rng, wanted, access_points)
         orders, order_of = np.unique(self.log.orders[rows], return_inverse=True)
         return np.column_stack([wanted, rng.integers(access_points, size=len(orders))[order_of]])
+
+    def draw_rows(self, rng: Generator, boxes: int, count: int) -> tuple[Array, Array]:
+        """Choose an episode's part of the log, and a box for each item.
+
+        Args:
+            rng: The source of randomness.
+            boxes: How many the floor has.
+            count: The most requests to take.
+
+        Returns:
+            The requests' positions in the log, and their boxes.
+
+        Example:
+            >>> replay = Replay(whenv.read_log(["tea", "jam", "tea"]))
+            >>> replay.draw_rows(np.random.default_rng(0), boxes=1, count=9)
+            (array([0, 2]), array([0, 0]))
+        """
+        rows, ranks = self._stretch(boxes)
+        start = 0 if self.from_start else int(rng.integers(max(0, len(rows) - count) + 1))
+        part = slice(start, start + count)
+        return rows[part], rng.permutation(boxes)[ranks[part]]
 
     def length(self, boxes: int) -> int:
         """The longest episode that it can give.

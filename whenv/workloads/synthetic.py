@@ -140,16 +140,37 @@ class Baskets:
         _check("exponent", self.exponent, 0, 100)
 
     def __call__(self, rng: Generator, boxes: int, access_points: int, count: int) -> Array:
+        return self.in_orders(rng, boxes, access_points, count)[:, :2]
+
+    def in_orders(self, rng: Generator, boxes: int, access_points: int, count: int) -> Array:
+        """What a call gives, with the number of each request's order as a third column.
+
+        Args:
+            rng: The source of randomness.
+            boxes: How many the floor has.
+            access_points: How many the floor has.
+            count: How many requests to draw.
+
+        Returns:
+            `[request]` -> box, access point, order.
+
+        Example:
+            >>> Baskets(family=2, take=1).in_orders(np.random.default_rng(0), 4, 1, 4)[:, 2]
+            array([0, 0, 1, 1])
+        """
         size = min(self.family, boxes)
         families = np.resize(rng.permutation(boxes), (math.ceil(boxes / size), size))
         batch = math.ceil(count / (1 + (size - 1) * self.take)) + 8
-        requests = np.zeros((0, 2), np.int64)
+        requests = np.zeros((0, 3), np.int64)
         while len(requests) < count:
             orders = rng.permuted(families[_zipf(rng, len(families), self.exponent, batch)], axis=1)
             taken = rng.random(orders.shape) < self.take
             taken[:, 0] = True
-            points = np.repeat(rng.integers(access_points, size=batch), taken.sum(axis=1))
-            requests = np.concatenate([requests, np.column_stack([orders[taken], points])])
+            order = np.repeat(np.arange(batch), taken.sum(axis=1))
+            points = rng.integers(access_points, size=batch)[order]
+            earlier = requests[-1, 2] + 1 if len(requests) else 0
+            drawn = np.column_stack([orders[taken], points, earlier + order])
+            requests = np.concatenate([requests, drawn])
         return requests[:count]
 
 
