@@ -37,7 +37,7 @@ SIGNATURES = {
         "parallel_env": """robots size access floor boxes workload requests window turn lift pick
             view reward strict render_mode""",
         "read_log": """source item order time quantity station picks where layout header_row
-            separator quote encoding sheet date_order time_format""",
+            separator quote encoding sheet date_order time_format start end""",
         "report": "paths reference out",
         "watch": """env workload policies requests seed skip speed overlay size access floor boxes
             lookahead robots window turn lift pick""",
@@ -72,7 +72,7 @@ SIGNATURES = {
 }
 LOG = """--item-column --order-column --time-column --quantity-column --station-column --layout
     --header-row --separator --quote --encoding --sheet --date-order --time-format
-    --picks --where"""
+    --picks --where --from --to"""
 ENV = f"--env --workload --size --floor --boxes --requests --lookahead --seed --set {LOG}"
 OUTPUT = "--json --format --cases --reference"
 FLEET = "--robots --window --turn --lift --pick"
@@ -121,7 +121,7 @@ def test_objects_have_these_attributes():
         (env.floor, "access aisles cells from_map height index kind motion slots width"),
         (env.floor, "chain_cost fetch_costs"),
         (whenv_baselines.PricedPolicy, "by_box plan prices"),
-        (whenv.read_log(["a"]), "columns items name notes orders rows skipped stations"),
+        (whenv.read_log(["a"]), "columns items name notes orders rows skipped stations times"),
         (whenv.workloads.Replay, "left_out length"),
         (whenv.Results, "plot to_csv to_json to_latex to_markdown to_pandas to_text"),
     ]:

@@ -36,6 +36,18 @@ def test_json_has_the_counts_and_notes_stay_off_standard_output(run, save):
     assert "above the header" in err
 
 
+def test_the_summary_shows_times_and_the_largest_orders(run, save):
+    lines = {" ".join(line.split()) for line in run("log", save(as_text()))[1].splitlines()}
+    assert lines >= {"first time 2024-01-02 08:05:00", "last time 2024-02-01 13:45:00"}
+    assert lines >= {"busiest day 2024-02-01, with 3 requests", "A1 2 2024-01-02 08:05:00"}
+    assert "busiest hour 2024-01-02 08:00, with 2 requests" in lines
+
+
+def test_from_and_to_keep_a_stretch(run, save):
+    flags = ["--from", "2024-01-13", "--to", "2024-02-01 09:00"]
+    assert run("log", save(as_text()), "--list", *flags)[1].split() == ["NA", "1E5", "Café"]
+
+
 def test_list_prints_the_item_of_each_request(run, save):
     assert run("log", save(as_text()), "--list")[1].splitlines() == CLEAN["requests"]
 

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 from rich.console import Console
 from rich.table import Table
@@ -13,8 +14,9 @@ from whenv.cli.log_options import with_log_options
 from whenv.cli.options import notes
 from whenv.core.errors import WhenvError, printable
 from whenv.logs import OrderLog, read_log
+from whenv.logs.timeline import Timeline
 
-_TOP = 10
+_TOP, _LARGEST = 10, 5
 
 
 @with_log_options
@@ -29,7 +31,7 @@ def log(
     *,
     log_options: dict[str, Any],
 ) -> None:
-    """Show how an order log is read: its columns, counts and most requested items."""
+    """Show how an order log is read: its columns, counts, times, top items and largest orders."""
     if as_json and as_list:
         raise WhenvError("--json and --list do not go together: give one of them")
     order_log = read_log(file, **log_options)
@@ -41,7 +43,8 @@ def log(
         typer.echo("\n".join(names[row] for row in order_log.rows.tolist()))
     else:
         _show(_summary(order_log), console)
-    for note in order_log.notes:
+    doubts = () if as_list or order_log.timeline is None else order_log.timeline.doubts
+    for note in dict.fromkeys(order_log.notes + doubts):
         notes.print(f"note: {note}")
 
 
@@ -60,8 +63,47 @@ def _summary(order_log: OrderLog) -> dict[str, Any]:
         "most_requested": [
             {"item": item, "requests": count} for item, count in order_log.most_requested(_TOP)
         ],
+        **_times(order_log.timeline),
+        "largest_orders": _largest_orders(order_log),
         "notes": order_log.notes,
     }
+
+
+def _times(timeline: Timeline | None) -> dict[str, Any]:
+    """The first and last time but for stray ones, and the busiest day and hour, where known."""
+    facts: dict[str, Any] = dict.fromkeys(
+        ["first_time", "last_time", "busiest_day", "busiest_hour"]
+    )
+    if timeline is None:
+        return facts
+    facts["first_time"], facts["last_time"] = map(timeline.show, timeline.local[[0, -1]])
+    if timeline.has_dates:
+        day, requests = timeline.busiest("D")
+        facts["busiest_day"] = {"start": str(day.date()), "requests": requests}
+    if timeline.has_clock:
+        hour, requests = timeline.busiest("h")
+        facts["busiest_hour"] = {
+            "start": timeline.show(np.datetime64(hour))[:-3],
+            "requests": requests,
+        }
+    return facts
+
+
+def _largest_orders(order_log: OrderLog) -> list[dict[str, Any]]:
+    if order_log.orders is None:
+        return []
+    sizes, names, timeline = (
+        np.bincount(order_log.orders),
+        order_log.order_names,
+        order_log.timeline,
+    )
+    largest = []
+    for order in np.argsort(-sizes, kind="stable")[:_LARGEST].tolist():
+        first = np.argmax(order_log.orders == order)
+        time = None if timeline is None else timeline.show(timeline.local[first])
+        name = names[order] if names else f"no. {order + 1}"
+        largest.append({"order": name, "requests": int(sizes[order]), "time": time})
+    return largest
 
 
 def _show(summary: dict[str, Any], console: Console) -> None:
@@ -75,6 +117,12 @@ def _show(summary: dict[str, Any], console: Console) -> None:
         *((f"{role} column", name) for role, name in columns.items()),
         *((key, f"{summary[key]:,}") for key in counts if summary[key] is not None),
         *((f"  {reason}", f"{count:,}") for reason, count in summary["skipped_by_reason"].items()),
+        *((f"{end} time", time) for end in ("first", "last") if (time := summary[f"{end}_time"])),
+        *(
+            (f"busiest {unit}", f"{busiest['start']}, with {busiest['requests']:,} requests")
+            for unit in ("day", "hour")
+            if (busiest := summary[f"busiest_{unit}"])
+        ),
     ]
     overview = Table(box=None, show_header=False, pad_edge=False)
     overview.add_column(style="bold")
@@ -89,6 +137,19 @@ def _show(summary: dict[str, Any], console: Console) -> None:
         item, count = Text(_plain(entry["item"], console.encoding)), entry["requests"]
         top.add_row(item, f"{count:,}", f"{count / summary['requests']:.1%}")
     console.print(overview, "", top)
+    if summary["largest_orders"]:
+        console.print("", _orders_table(summary["largest_orders"], console.encoding))
+
+
+def _orders_table(orders: list[dict[str, Any]], encoding: str) -> Table:
+    table = Table(box=None, pad_edge=False)
+    table.add_column("largest orders", overflow="fold")
+    table.add_column("requests", justify="right")
+    table.add_column("time" if orders[0]["time"] else "")
+    for order in orders:
+        name = Text(_plain(order["order"], encoding))
+        table.add_row(name, f"{order['requests']:,}", order["time"])
+    return table
 
 
 def _plain(text: str, encoding: str) -> str:

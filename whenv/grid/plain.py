@@ -14,11 +14,13 @@ from whenv.logs import OrderLog
 _TAG = "whenv_class"
 _KINDS: list[Any] = [*workloads.NAMED.values(), workloads.Mix, workloads.Replay, OrderLog]
 _CLASSES = {kind.__name__: kind for kind in _KINDS}
-_ARRAYS = ("rows", "orders", "stations")
+_ARRAYS = ("rows", "orders", "stations", "utc_offsets", "whole_counts")
 
 
 def to_plain(value: Any) -> Any:
     """Raises `TypeError`, as `json` does, for what has no such form."""
+    if isinstance(value, np.ndarray) and value.dtype.kind == "M":
+        return value.astype(np.int64).tolist()  # A log's times, in microseconds since 1970.
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, list | tuple):

@@ -10,7 +10,7 @@ from typing import Any, Never
 
 from whenv.core.errors import given_arguments
 from whenv.logs.log import OrderLog
-from whenv.logs.options import Options
+from whenv.logs.options import Moment, Options
 
 __all__ = ["OrderLog", "read_log"]
 
@@ -33,6 +33,8 @@ def read_log(
     sheet: str | None = None,
     date_order: str | None = None,
     time_format: str | None = None,
+    start: Moment | None = None,
+    end: Moment | None = None,
     **unknown: Never,
 ) -> OrderLog:
     """Read an order log. Whatever is not given is detected, or asked for if it is ambiguous.
@@ -55,6 +57,8 @@ def read_log(
         sheet: The name of a workbook's sheet.
         date_order: How to read a date like 01/02/03: "dmy", "mdy" or "ymd".
         time_format: A `strptime` format, for times of another kind.
+        start: Keep only the requests from this date or time on: see `OrderLog.between`.
+        end: Keep only those up to this time, or through this whole day.
         **unknown: Refused, with the name that was probably meant.
 
     Returns:
@@ -73,4 +77,4 @@ def read_log(
     from whenv.logs.assemble import assemble
     from whenv.logs.formats import read_source
 
-    return assemble(*read_source(source, checked), checked)
+    return assemble(*read_source(source, checked), checked).between(start, end)

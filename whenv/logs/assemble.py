@@ -14,10 +14,11 @@ from whenv.logs.columns.conditions import unmet_values
 from whenv.logs.columns.kinds import kinds_note
 from whenv.logs.columns.quantities import guess_picks, read_signs
 from whenv.logs.columns.sample import CLOCK, DATE
-from whenv.logs.columns.times import AS_GIVEN, NUMBERS, SORTED, playing_order
+from whenv.logs.columns.times import AS_GIVEN, SORTED, playing_order
 from whenv.logs.log import OrderLog
 from whenv.logs.options import NONE, ROLES, Options, option
 from whenv.logs.table import FILTERED, Table
+from whenv.logs.timeline import NUMBERS, Timeline
 
 _TOTAL = r"(?i)^((grand|sub) ?)?(totals?|sum|summe|gesamt):?$"
 _DATE_HEADING = r"\b(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})\b"
@@ -42,12 +43,16 @@ class _Rows(dict[str, Texts]):
         for table in used:
             table.batches.clear()  # so that each column is freed once it is copied
         self.numbers = np.asarray(whole["row"])
+        self.times: Array | None = None  # Microseconds on the local clock, once they are read.
+        self.offsets: Array | None = None
         for role in whole.column_names[1:]:
             self[role] = pc.utf8_trim(whole[role].combine_chunks(), cells.PADDING)
             whole = whole.drop_columns(role)
 
     def keep(self, indices: Array) -> None:
         self.files, self.numbers = self.files[indices], self.numbers[indices]
+        self.times = None if self.times is None else self.times[indices]
+        self.offsets = None if self.offsets is None else self.offsets[indices]
         for role, column in self.items():
             self[role] = column.take(indices)
 
@@ -101,11 +106,25 @@ def assemble(name: str, tables: list[Table], options: Options) -> OrderLog:
             f"items like {shown(dates[0])} look like times: if this is a table, give "
             f"{option('header_row', 0)} and a number to {option('item')}, in place of the layout"
         )
-    orders = _baskets(rows) if reading["layout"] == "baskets" else _orders(rows)
-    stations, notes = _stations(rows), tuple(dict.fromkeys(rows.notes))
-    columns = {role: rows.columns[role] for role in ROLES if role in rows.columns}
-    names, skipped = tuple(items.to_pylist()), dict(rows.skipped)
-    return OrderLog(name, names, codes, orders, stations, skipped, columns, reading, notes)
+    orders, order_names = (_baskets(rows), ()) if reading["layout"] == "baskets" else _orders(rows)
+    stations = _stations(rows)
+    times = None if rows.times is None else rows.times.view("datetime64[us]")
+    if times is not None:
+        rows.notes += Timeline(times, rows.offsets, reading["times"]).stray_notes
+    return OrderLog(
+        name=name,
+        items=tuple(items.to_pylist()),
+        rows=codes,
+        orders=orders,
+        stations=stations,
+        skipped=dict(rows.skipped),
+        columns={role: rows.columns[role] for role in ROLES if role in rows.columns},
+        reading=reading,
+        notes=tuple(dict.fromkeys(rows.notes)),
+        times=times,
+        utc_offsets=rows.offsets,
+        order_names=order_names,
+    )
 
 
 def _no_requests(name: str, skipped: Counter[str]) -> WhenvError:
@@ -220,7 +239,8 @@ def _put_in_order(rows: _Rows, options: Options) -> dict[str, str]:
     if not roles:
         return {}
     times, clock = rows.pop(roles[0]), rows.pop("clock", None)
-    order, how = playing_order(times, clock, rows.files, options, rows.notes)
+    order, reading, how = playing_order(times, clock, rows.files, options, rows.notes)
+    rows.times, rows.offsets = reading.local, reading.offsets
     if how["sequence"] != AS_GIVEN:
         rows.keep(order)
     rows.columns["time"] = "+".join(map(rows.columns.pop, roles))
@@ -237,13 +257,15 @@ def _baskets(rows: _Rows) -> Array:
     return np.concatenate([[0], np.cumsum(starts)]).astype(np.int32)
 
 
-def _orders(rows: _Rows) -> Array | None:
-    """Number the orders as they appear. A row without one is an order of its own."""
+def _orders(rows: _Rows) -> tuple[Array | None, tuple[str, ...]]:
+    """Number the orders as they appear, and name them. A row without one is an order of its own."""
     if (alone := _gaps(rows, "order", "each taken as its own")) is None:
-        return None
+        return None, ()
     orders, _ = cells.distinct_codes(rows["order"])
     orders[alone] = -1 - np.arange(alone.sum())
-    return cells.distinct(pa.array(orders))[0]
+    orders = cells.distinct(pa.array(orders))[0]
+    first_rows = np.flatnonzero(np.diff(np.maximum.accumulate(orders), prepend=-1))
+    return orders, tuple(rows["order"].take(first_rows).to_pylist())
 
 
 def _stations(rows: _Rows) -> Array | None:

@@ -74,7 +74,9 @@ def from_arrow(column: Any) -> Texts:
     if pa.types.is_dictionary(kind):
         return from_arrow(column.cast(kind.value_type))
     if pa.types.is_timestamp(kind):
-        column = column.cast(pa.timestamp(kind.unit))  # UTC, if it has a zone
+        with contextlib.suppress(pa.ArrowInvalid):  # Arrow may not know the zone.
+            return column.cast(TEXT).fill_null("")
+        column = column.cast(pa.timestamp(kind.unit))  # in UTC
     elif not _ARROW_CAN_CAST.match(str(kind)):
         try:
             return from_values(column.to_pylist())

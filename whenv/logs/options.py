@@ -3,16 +3,22 @@
 import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from datetime import date
 from functools import cached_property
 from typing import Any, Self
 
+import numpy as np
+
 from whenv.core.errors import WhenvError, printable, shell_word, unknown_name, whole_number
+
+Moment = str | date | np.datetime64
 
 ROLES = ("item", "order", "time", "quantity", "station")
 LAYOUTS = ("table", "items", "baskets")
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 PICKS = ("positive", "negative", "all")
 NONE = "none"
+_STRETCH_FLAGS = {"start": "--from", "end": "--to"}
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", NONE: ""}
 
 
@@ -39,6 +45,8 @@ class Options:
     sheet: str | None = _about("NAME", "The sheet of a workbook.")
     date_order: str | None = _about("ORDER", "dmy, mdy or ymd: how to read a date like 01/02/03.")
     time_format: str | None = _about("FORMAT", "A strptime format, for times of another kind.")
+    start: Moment | None = _about("TIME", "The first date or time to keep.")  # noqa: RUF009
+    end: Moment | None = _about("TIME", "The last time, or whole day, to keep.")  # noqa: RUF009
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> Self:
@@ -49,7 +57,8 @@ class Options:
             if name == "where" and value is not None:
                 keywords = keywords | {name: _conditions(value)}
                 continue
-            if value is None or (isinstance(value, str) and name != "header_row"):
+            is_text = isinstance(value, str) and name != "header_row"
+            if value is None or is_text or name in _STRETCH_FLAGS:
                 continue
             if name not in (*ROLES, "header_row"):
                 raise WhenvError(f"{name}={value!r} is not text: give a string")
@@ -98,7 +107,9 @@ class Options:
 
 def flag(name: str) -> str:
     """The command-line spelling of a keyword."""
-    return f"--{name}-column" if name in ROLES else f"--{name.replace('_', '-')}"
+    if name in ROLES:
+        return f"--{name}-column"
+    return _STRETCH_FLAGS.get(name, f"--{name.replace('_', '-')}")
 
 
 def option(name: str, value: object = None) -> str:

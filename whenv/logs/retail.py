@@ -46,7 +46,8 @@ def retail_log() -> OrderLog:
     folder = _data_folder()
     if (folder / _LOG).exists():
         with contextlib.suppress(WhenvError):
-            if requests_digest(log := _read(folder / _LOG)) == REQUESTS_SHA256:
+            log = _read(folder / _LOG)
+            if requests_digest(log) == REQUESTS_SHA256 and log.times is not None:
                 return log
         if not (folder / _ARCHIVE).exists():
             raise _error(f"{folder / _LOG} does not give the retail log's requests", "remove it")

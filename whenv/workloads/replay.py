@@ -115,7 +115,7 @@ class Replay:
     def _cut(self, boxes: int) -> tuple[Array, Array]:
         """The rows that are kept, and the popularity rank of each one's item."""
         if boxes not in self._cuts:
-            by_popularity = np.argsort(-np.bincount(self.log.rows), kind="stable")
+            by_popularity = np.argsort(-self.log.popularity, kind="stable")
             ranks = np.argsort(by_popularity)[self.log.rows]
             rows = np.flatnonzero(ranks < boxes)
             self._cuts[boxes] = rows, ranks[rows]

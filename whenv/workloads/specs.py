@@ -59,10 +59,9 @@ def as_workload(spec: Any, **log_options: Any) -> Workload:
     if callable(spec):
         workload: Workload = spec
         return workload
-    if isinstance(spec, OrderLog):
-        return Replay(spec)
-    if is_bare_name(spec) and spec == RETAIL:
-        return Replay(retail_log())
+    if isinstance(spec, OrderLog) or (is_bare_name(spec) and spec == RETAIL):
+        log = spec if isinstance(spec, OrderLog) else retail_log()
+        return Replay(log.between(log_options.get("start"), log_options.get("end")))
     if is_bare_name(spec) or not isinstance(spec, os.PathLike | Iterable):
         raise unknown_name("workload", spec, [*NAMED, RETAIL], "give the path of an order log")
     return Replay(read_log(spec, **log_options))

@@ -1,4 +1,4 @@
-"""The order in which rows are played, from their times.
+"""The times of the rows, and the order in which they are played.
 
 Parsing each cell would be slow. So Arrow splits the minutes and seconds off all cells at once, and
 only the few distinct values of the rest (date, hour and zone) are parsed one by one.
@@ -18,13 +18,14 @@ from dateutil import parser
 
 from whenv.core.types import Array
 from whenv.logs.cells import TEXT, CellError, Texts, distinct, listed, matches
+from whenv.logs.columns import wall_clock
+from whenv.logs.columns.wall_clock import DAY, SECOND, Reading
 from whenv.logs.columns.zones import UNKNOWN, as_zone, split_zone
 from whenv.logs.options import DATE_ORDERS, NONE, Options, option
+from whenv.logs.timeline import NUMBERS, TIME_OF_DAY
 
-Readings = dict[str, Array]
-"""Each way to read a column, by its description: one number a cell, which sorts as time does."""
+Readings = dict[str, Reading]  # Each way to read a column, by its description.
 
-NUMBERS, TIME_OF_DAY = "numbers", "time of day"
 AS_GIVEN, SORTED = "as in the file", "sorted by time"
 
 _NUMBER = r"^-?\d+([.,]\d*)?([eE][-+]?\d\d?)?$"
@@ -46,8 +47,8 @@ _WAY_OUT = f"correct it, give {option('time_format')}, or another {option('time'
 
 def playing_order(
     times: Texts, clocks: Texts | None, files: Array, options: Options, notes: list[str]
-) -> tuple[Array, dict[str, str]]:
-    """The indices of the rows in time order, and how that was found.
+) -> tuple[Array, Reading, dict[str, str]]:
+    """The indices of the rows in time order, their times in file order, and how those were read.
 
     `clocks` are times of day that break the ties of `times`; `files` numbers each row's file.
     What was assumed is added to `notes`.
@@ -56,10 +57,11 @@ def playing_order(
         readings = _read_times(times, options, notes, dated=True)
     else:
         readings = {options.time_format: _read_formatted(times, options.time_format)}
-    keys = list(readings.values())
+    ways = list(readings.values())
     if clocks is not None:
         ties = _read_times(clocks, options, notes, dated=False).values()
-        keys = [_rank(key) * len(key) + _rank(tie) for key, tie in product(keys, ties)]
+        ways = [wall_clock.with_clock(*pair) for pair in product(ways, ties)]
+    keys = [reading.keys for reading in ways]
     order, how = _sort(keys[0], files)
     for key in keys[1:]:
         if (differs := _sort(key, files)[0] != order).any():
@@ -71,11 +73,7 @@ def playing_order(
         problem = "has no date and is earlier than the row above"
         advice = f"give {option('time', NONE)} to keep the file's order, or name it to sort by it"
         raise CellError(times, np.argmax(np.diff(keys[0]) < 0) + 1, f"{problem}: {advice}")
-    return order, {"times": " or ".join(readings), "sequence": how}
-
-
-def _rank(key: Array) -> Array:
-    return np.unique(key, return_inverse=True)[1]
+    return order, wall_clock.likeliest(ways), {"times": " or ".join(readings), "sequence": how}
 
 
 def _sort(key: Array, files: Array) -> tuple[Array, str]:
@@ -105,7 +103,9 @@ def _read_times(column: Texts, options: Options, notes: list[str], *, dated: boo
         with contextlib.suppress(CellError):
             spelled = pc.replace_substring_regex(column, _PACKED_TIME, r"\1 \2:\3:\4")
             return _read_stamps(pc.utf8_rtrim(spelled, ":"), options, notes)
-    return {NUMBERS: _read_numbers(column)}
+    numbers = _read_numbers(column)
+    as_times = wall_clock.from_numbers if dated else wall_clock.clock_from_numbers
+    return {NUMBERS: Reading(numbers, as_times(numbers))}
 
 
 def _read_numbers(column: Texts) -> Array:
@@ -121,13 +121,13 @@ def _read_numbers(column: Texts) -> Array:
     return numbers
 
 
-def _read_formatted(column: Texts, time_format: str) -> Array:
+def _read_formatted(column: Texts, time_format: str) -> Reading:
     cells, texts = distinct(column)
     times = _parse_all(texts.to_pylist(), lambda text: datetime.strptime(text, time_format))
     if len(times) < len(texts):
         problem = f"does not fit {option('time_format', time_format)}: correct either"
         raise CellError(column, np.argmax(cells == len(times)), problem)
-    return _microseconds(times)[cells]
+    return _reading(times, cells, 0)
 
 
 def _read_stamps(column: Texts, options: Options, notes: list[str]) -> Readings:
@@ -165,10 +165,21 @@ def _read_stamps(column: Texts, options: Options, notes: list[str]) -> Readings:
         if any(lacking) and not all(lacking):
             raise refuse(lacking.index(True), f"has no {what}, unlike other rows: {_WAY_OUT}")
     fitting = [order for order, times in parsed.items() if len(times) == len(texts)]
-    hours = {DATE_ORDERS[order]: _microseconds(parsed[order]) for order in fitting}
     if parsed[best][0].year == _NO_DATE.year:
-        hours = {TIME_OF_DAY: hours[DATE_ORDERS[best]]}
-    return {name: hour[cells] + past_the_hour for name, hour in _plausible(hours).items()}
+        clocks = _reading(parsed[best], cells, past_the_hour)
+        assert clocks.local is not None
+        return {TIME_OF_DAY: clocks._replace(local=clocks.local % DAY)}
+    names = _plausible({order: _microseconds(parsed[order]) for order in fitting})
+    return {name: _reading(parsed[order], cells, past_the_hour) for order, name in names.items()}
+
+
+def _reading(times: list[datetime], cells: Array, later: Array | int) -> Reading:
+    """The reading in which each cell is `later` microseconds after one of the `times`."""
+    keys = _microseconds(times)[cells] + later
+    if times[0].tzinfo is None:
+        return Reading(keys, keys)
+    offsets = np.array([(time.utcoffset() or timedelta()).total_seconds() for time in times], int)
+    return Reading(keys, keys + offsets[cells] * SECOND, offsets.astype(np.int32)[cells])
 
 
 def _cut_minutes(column: Texts) -> tuple[Array, list[str], Array]:
@@ -235,13 +246,11 @@ def _microseconds(times: list[datetime]) -> Array:
     return np.array([(time.replace(tzinfo=time.tzinfo or UTC) - epoch) // unit for time in times])
 
 
-def _plausible(hours: Readings) -> Readings:
-    """Merge readings that all agree, and drop year first if it is far-fetched."""
-    first, *others = hours.values()
-    if others and all(np.array_equal(first, other) for other in others):
-        return {"dates": first}
+def _plausible(hours: dict[str, Array]) -> dict[str, str]:
+    """The date orders to consider, with their descriptions. Those that all agree count as one."""
+    first, *others = hours
+    if others and all(np.array_equal(hours[first], hours[other]) for other in others):
+        return {first: "dates"}
     # Dates like 31/12/10 can nearly always be read year first too, but they then span decades.
-    year_first = DATE_ORDERS["ymd"]
-    if year_first in hours and np.ptp(hours[year_first]) > min(map(np.ptp, hours.values())):
-        return {name: hour for name, hour in hours.items() if name != year_first}
-    return hours
+    far_fetched = "ymd" in hours and np.ptp(hours["ymd"]) > min(map(np.ptp, hours.values()))
+    return {order: DATE_ORDERS[order] for order in hours if order != "ymd" or not far_fetched}
