@@ -21,6 +21,7 @@ SIGNATURES = {
     whenv: {
         "EnvArguments": None,
         "Floor": "kind motion size access",
+        "Flow": None,
         "Observation": None,
         "OrderLog": None,
         "Planner": None,
@@ -36,6 +37,9 @@ SIGNATURES = {
         "optimum": "floor placement requests",
         "parallel_env": """robots size access floor boxes workload requests window turn lift pick
             view reward strict render_mode""",
+        "read_flow": """source arrived left inbound outbound arrivals departures lot size per_box
+            stock item time quantity station picks where header_row separator quote encoding sheet
+            date_order time_format start end""",
         "read_log": """source item order time quantity station picks where layout header_row
             separator quote encoding sheet date_order time_format start end""",
         "report": "paths reference out",
@@ -72,7 +76,8 @@ SIGNATURES = {
 }
 LOG = """--item-column --order-column --time-column --quantity-column --station-column --layout
     --header-row --separator --quote --encoding --sheet --date-order --time-format
-    --picks --where --from --to"""
+    --picks --where --from --to --arrived-column --left-column --inbound-column --outbound-column
+    --arrivals --departures --lot-column --size-column --per-box --stock"""
 ENV = f"--env --workload --size --floor --boxes --requests --lookahead --seed --set {LOG}"
 OUTPUT = "--json --format --cases --reference"
 FLEET = "--robots --window --turn --lift --pick"
@@ -82,7 +87,7 @@ FLAGS = {
     "train": f"{ENV} --out --method --minutes --steps --vary --start-from --resume {FLEET}",
     "watch": f"{ENV} --policy --skip --speed --overlay --out {FLEET}",
     "play": f"{ENV} --policy --speed --overlay {FLEET}",
-    "log": f"file --json --list {LOG}",
+    "log": f"file --json --list --flow {LOG}",
 }
 
 

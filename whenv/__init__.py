@@ -12,7 +12,7 @@ from whenv.core.errors import UnsuitableFloorError, WhenvError
 from whenv.core.registry import register_built_in as _register
 from whenv.core.types import Observation
 from whenv.floors.floor import Floor
-from whenv.logs import OrderLog, read_log
+from whenv.logs import Flow, OrderLog, read_flow, read_log
 from whenv.policies.protocols import Planner, Policy
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 __all__ = [
     "EnvArguments",
     "Floor",
+    "Flow",
     "Observation",
     "OrderLog",
     "Planner",
@@ -42,6 +43,7 @@ __all__ = [
     "make_policy",
     "optimum",
     "parallel_env",
+    "read_flow",
     "read_log",
     "report",
     "watch",

@@ -48,6 +48,15 @@ def test_from_and_to_keep_a_stretch(run, save):
     assert run("log", save(as_text()), "--list", *flags)[1].split() == ["NA", "1E5", "Café"]
 
 
+def test_flow_reads_goods_in_and_out(run, save):
+    command = ["log", save("SKU,Way,Qty\ntea,GR,20\ntea,GI,10\n"), "--flow", "--per-box", "10"]
+    command += ["--arrivals", "Way=GR"]
+    assert run(*command, "--list")[1] == "in\t0\ttea\nin\t0\ttea\nout\t0\ttea\n"
+    assert json.loads(run(*command, "--json")[1])["requests"] == 3
+    lines = {" ".join(line.split()) for line in run(*command)[1].splitlines()}
+    assert lines >= {"layout ledger", "arrivals 2", "departures 1", "peak places 2"}
+
+
 def test_list_prints_the_item_of_each_request(run, save):
     assert run("log", save(as_text()), "--list")[1].splitlines() == CLEAN["requests"]
 

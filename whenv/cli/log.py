@@ -1,6 +1,7 @@
 """`whenv log`: say how an order log is read."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,7 +14,7 @@ from rich.text import Text
 from whenv.cli.log_options import with_log_options
 from whenv.cli.options import notes
 from whenv.core.errors import WhenvError, printable
-from whenv.logs import OrderLog, read_log
+from whenv.logs import Flow, OrderLog, read_flow, read_log
 from whenv.logs.timeline import Timeline
 
 _TOP, _LARGEST = 10, 5
@@ -28,14 +29,20 @@ def log(
     as_list: Annotated[
         bool, typer.Option("--list", help="Print the item of each request, one a line.")
     ] = False,
+    as_flow: Annotated[
+        bool, typer.Option("--flow", help="Read goods in and out: a ledger or a table of stays.")
+    ] = False,
     *,
     log_options: dict[str, Any],
 ) -> None:
     """Show how an order log is read: its columns, counts, times, top items and largest orders."""
     if as_json and as_list:
         raise WhenvError("--json and --list do not go together: give one of them")
-    order_log = read_log(file, **log_options)
     console = Console(highlight=False)
+    if as_flow:
+        _show_flow(read_flow(file, **log_options), as_json, as_list, console)
+        return
+    order_log = read_log(file, **log_options)
     if as_json:
         typer.echo(json.dumps(_summary(order_log), indent=2))
     elif as_list:
@@ -48,18 +55,48 @@ def log(
         notes.print(f"note: {note}")
 
 
+def _show_flow(flow: Flow, as_json: bool, as_list: bool, console: Console) -> None:
+    arrivals = int((flow.requests[:, 2] > 0).sum())
+    counts = {"requests": len(flow), "arrivals": arrivals, "departures": len(flow) - arrivals}
+    counts |= {"items": int(flow.lots[:, 0].max()) + 1, "lots": len(flow.lots)}
+    counts |= {"opening_stock": len(flow.stock), "peak_places": flow.peak}
+    summary = _how_read(flow, counts)
+    if as_json:
+        typer.echo(json.dumps(summary | {"notes": flow.notes}, indent=2))
+    elif as_list:
+        names = [_plain(item, console.encoding) for item in flow.items] or [""]
+        items = flow.lots[:, 0].tolist()
+        lines = (
+            f"{'in' if direction > 0 else 'out'}\t{lot}\t{names[items[lot]]}".rstrip()
+            for lot, _, direction in flow.requests.tolist()
+        )
+        typer.echo("\n".join(lines))
+    else:
+        console.print(_overview(summary, list(counts), [], console.encoding))
+    for note in flow.notes:
+        notes.print(f"note: {note}")
+
+
+def _how_read(read: OrderLog | Flow, counts: Mapping[str, int | None]) -> dict[str, Any]:
+    return {
+        "name": read.name,
+        **counts,
+        "skipped": sum(read.skipped.values()),
+        "skipped_by_reason": read.skipped,
+        "columns": read.columns,
+        "reading": read.reading,
+    }
+
+
 def _summary(order_log: OrderLog) -> dict[str, Any]:
     orders, stations = order_log.orders, order_log.stations
-    return {
-        "name": order_log.name,
+    counts = {
         "requests": len(order_log),
         "items": len(order_log.items),
         "orders": None if orders is None else int(orders.max()) + 1,
         "stations": None if stations is None else int(stations.max()) + 1,
-        "skipped": sum(order_log.skipped.values()),
-        "skipped_by_reason": order_log.skipped,
-        "columns": order_log.columns,
-        "reading": order_log.reading,
+    }
+    return _how_read(order_log, counts) | {
         "most_requested": [
             {"item": item, "requests": count} for item, count in order_log.most_requested(_TOP)
         ],
@@ -106,17 +143,30 @@ def _largest_orders(order_log: OrderLog) -> list[dict[str, Any]]:
     return largest
 
 
-def _show(summary: dict[str, Any], console: Console) -> None:
+def _overview(
+    summary: dict[str, Any], counts: list[str], more: list[tuple[str, str]], encoding: str
+) -> Table:
     columns = dict(summary["columns"])
-    if columns:
+    if columns and "arrived" not in columns:
         columns.setdefault("time", "none, so the rows stay in file order")
-    counts = ("requests", "items", "orders", "stations", "skipped")
+    known = [key for key in [*counts, "skipped"] if summary[key] is not None]
     facts = [
         ("log", summary["name"]),
         *summary["reading"].items(),
         *((f"{role} column", name) for role, name in columns.items()),
-        *((key, f"{summary[key]:,}") for key in counts if summary[key] is not None),
+        *((key.replace("_", " "), f"{summary[key]:,}") for key in known),
         *((f"  {reason}", f"{count:,}") for reason, count in summary["skipped_by_reason"].items()),
+    ]
+    overview = Table(box=None, show_header=False, pad_edge=False)
+    overview.add_column(style="bold")
+    overview.add_column(overflow="fold")
+    for key, value in facts + more:
+        overview.add_row(key, Text(_plain(value, encoding)))
+    return overview
+
+
+def _show(summary: dict[str, Any], console: Console) -> None:
+    times = [
         *((f"{end} time", time) for end in ("first", "last") if (time := summary[f"{end}_time"])),
         *(
             (f"busiest {unit}", f"{busiest['start']}, with {busiest['requests']:,} requests")
@@ -124,11 +174,8 @@ def _show(summary: dict[str, Any], console: Console) -> None:
             if (busiest := summary[f"busiest_{unit}"])
         ),
     ]
-    overview = Table(box=None, show_header=False, pad_edge=False)
-    overview.add_column(style="bold")
-    overview.add_column(overflow="fold")
-    for key, value in facts:
-        overview.add_row(key, Text(_plain(value, console.encoding)))
+    counts = ["requests", "items", "orders", "stations"]
+    overview = _overview(summary, counts, times, console.encoding)
     top = Table(box=None, pad_edge=False)
     top.add_column("most requested", overflow="fold")
     top.add_column("requests", justify="right")

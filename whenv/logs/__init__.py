@@ -1,7 +1,7 @@
 """Order logs: `read_log` turns an export from a warehouse system into an `OrderLog`.
 
 `formats` reads each file into a `Table` of text, `columns` decides what each column is, and
-`assemble` turns the tables into requests.
+`assemble` turns the tables into requests. `flow` reads goods in and out from the same tables.
 """
 
 import os
@@ -9,10 +9,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Never
 
 from whenv.core.errors import given_arguments
+from whenv.logs.flow import Flow, read_flow
 from whenv.logs.log import OrderLog
 from whenv.logs.options import Moment, Options
 
-__all__ = ["OrderLog", "read_log"]
+__all__ = ["Flow", "OrderLog", "read_flow", "read_log"]
 
 
 def read_log(

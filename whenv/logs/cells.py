@@ -20,6 +20,7 @@ PADDING = " \t\r\n\v\f\0\x1a\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 _MARKS = "[-_.?*/ ]{2,}|[?\u2013\u2014]+"
 PLACEHOLDER = rf"(?i)^({_MARKS}|#?n[/.] ?a\.?|\\N|[(<\[](na|null|none|blank|empty)[\])>])$"
 """What exports write where they have no value. No item is called this."""
+BLANK = PLACEHOLDER + "|^(-?|NULL)$"  # in a column of orders, stations or lots
 MAYBE_PLACEHOLDER = "(?i)^([-.]|na|nan|nat|null|none|unknown)$"  # An item may be called this.
 NO_VALUE = f"{PLACEHOLDER}|{MAYBE_PLACEHOLDER[4:]}|^(#.*)?$"  # in a column of numbers or dates
 _FRACTIONAL = (float, np.floating, decimal.Decimal)
@@ -139,6 +140,13 @@ def natural_key(text: str) -> list[str | tuple[int, str]]:
     """A sort key under which "dock 2" comes before "Dock 10"."""
     parts = re.split(r"0*([0-9]+)", text.casefold())
     return [(len(part), part) if place % 2 else part for place, part in enumerate(parts)]
+
+
+def natural_ranks(column: Texts) -> NDArray[np.int32]:
+    """Each cell's rank among the distinct values in natural order. Empty ones come last."""
+    codes, names = distinct_codes(column)
+    keys = [(not name, natural_key(name), name) for name in names.to_pylist()]
+    return np.argsort(sorted(range(len(keys)), key=keys.__getitem__)).astype(np.int32)[codes]
 
 
 def shown(text: str) -> str:

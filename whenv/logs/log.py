@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from whenv.core.errors import WhenvError, printable
-from whenv.logs.options import Moment, option
-from whenv.logs.stretch import within
+from whenv.core.errors import WhenvError
+from whenv.logs.options import Moment
+from whenv.logs.stretch import stretch_of
 from whenv.logs.timeline import Timeline, read_only
 
 
@@ -106,21 +106,9 @@ class OrderLog:
         """
         if start is None and end is None:
             return self
-        name, timeline = printable(self.name), self.timeline
-        bounds = f"{option('start')} and {option('end')}"
-        if self.times is None or timeline is None or not timeline.has_dates:
-            raise WhenvError(
-                f"{name} has no dates, which {bounds} need: "
-                f"name their column with {option('time')}, or leave those out"
-            )
-        kept = within(self.times, self.utc_offsets, start, end)
-        if not kept.any():
-            first, last = map(timeline.show, timeline.local[[0, -1]])
-            raise WhenvError(
-                f"{name} has no orders from {start or 'its start'} to {end or 'its end'}: "
-                f"it runs from {first} to {last}, and its busiest day is {timeline.busiest_day}, "
-                f"so choose {bounds} within that" + "".join(f"; {note}" for note in timeline.doubts)
-            )
+        timeline = self.timeline
+        kept = stretch_of(self.name, timeline, start, end)
+        assert timeline is not None
         orders, order_names = None, self.order_names
         if self.orders is not None:
             numbers, orders = np.unique(self.orders[kept], return_inverse=True)
@@ -133,7 +121,7 @@ class OrderLog:
             stations=None if self.stations is None else self.stations[kept],
             skipped=dict(skipped),
             notes=tuple(dict.fromkeys(self.notes + timeline.doubts)),
-            times=self.times[kept],
+            times=timeline.times[kept],
             utc_offsets=None if self.utc_offsets is None else self.utc_offsets[kept],
             order_names=order_names,
             whole_counts=self.popularity,

@@ -6,8 +6,9 @@ from datetime import date, datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from whenv.core.errors import WhenvError
+from whenv.core.errors import WhenvError, printable
 from whenv.logs.options import Moment, option
+from whenv.logs.timeline import Timeline
 
 
 def checked_moment(name: str, given: object) -> date:
@@ -29,13 +30,29 @@ def checked_moment(name: str, given: object) -> date:
     return moment
 
 
-def within(
-    times: NDArray[np.datetime64],
-    offsets: NDArray[np.int32] | None,
-    start: Moment | None,
-    end: Moment | None,
+def stretch_of(
+    name: str, timeline: Timeline | None, start: Moment | None, end: Moment | None
 ) -> NDArray[np.bool_]:
-    """Which times lie from `start` to `end`. Both are included, and a bare date is a whole day."""
+    """Which requests of the log `name` lie from `start` to `end`. None at all is an error."""
+    bounds = f"{option('start')} and {option('end')}"
+    if timeline is None or not timeline.has_dates:
+        raise WhenvError(
+            f"{printable(name)} has no dates, which {bounds} need: "
+            f"name their column with {option('time')}, or leave those out"
+        )
+    if not (kept := _within(timeline, start, end)).any():
+        first, last = map(timeline.show, timeline.local[[0, -1]])
+        raise WhenvError(
+            f"{printable(name)} has no orders from {start or 'its start'} to {end or 'its end'}: "
+            f"it runs from {first} to {last}, and its busiest day is {timeline.busiest_day}, "
+            + "; ".join([f"so choose {bounds} within that", *timeline.doubts])
+        )
+    return kept
+
+
+def _within(timeline: Timeline, start: Moment | None, end: Moment | None) -> NDArray[np.bool_]:
+    """Both ends are included, and a bare date is a whole day."""
+    times, offsets = timeline.times, timeline.offsets
     kept = np.ones(len(times), bool)
     for name, given in (("start", start), ("end", end)):
         if given is None:

@@ -20,7 +20,7 @@ from whenv.logs.columns.kinds import MAX_KINDS, kind_columns
 from whenv.logs.columns.roles import choose_columns
 from whenv.logs.columns.sample import Places, Sample
 from whenv.logs.columns.unused import overlooked
-from whenv.logs.options import Options
+from whenv.logs.options import FLOW_ROLES, Options
 
 Thing = TypeVar("Thing")
 
@@ -35,7 +35,7 @@ class Table:
     names: Sequence[str] = ()  # The header. Bare items and baskets have none.
     places: Places = field(default_factory=dict)
     conditions: list[Condition] = field(default_factory=list)
-    kinds: dict[int, Counter[str]] = field(default_factory=dict)  # Counts, for `kinds_note`.
+    kinds: dict[int, Counter[str]] = field(default_factory=dict)  # Counts, for `kind_splits`.
     other_cells: set[str] = field(default_factory=set)  # The sample's values, but for the items.
     notes: list[str] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
@@ -51,7 +51,9 @@ class Table:
         table.conditions = conditions_of(sample.names, options)
         wanted = [condition.at for condition in table.conditions]
         used = places | {"where": wanted} if wanted else places
-        table.notes = [*notes, *overlooked(sample, used, options)]
+        table.notes = notes
+        if type(options) is Options:  # Other options choose their own columns, with their notes.
+            table.notes += overlooked(sample, used, options)
         table.kinds = {at: Counter() for at in kind_columns(sample, places) if at not in wanted}
         others = sample.unused({"item": places["item"]})
         table.other_cells = {cell for at in others for cell in sample[at]}
@@ -64,8 +66,14 @@ class Table:
 
     @property
     def needed(self) -> set[int]:
-        """The columns that a row must have."""
+        """The columns that are read."""
         return {each.at for each in self.conditions}.union(*self.places.values())
+
+    @property
+    def last_required(self) -> int:
+        """The last column that a row must have. Those of a flow are often empty, and left off."""
+        optional = [at for role in FLOW_ROLES for at in self.places.get(role, [])]
+        return max(self.needed.difference(optional), default=0)
 
     def add_columns(self, column: Callable[[int], Texts], numbers: Array | None = None) -> None:
         """Append the rows that meet the conditions. `column` fetches a column by its index."""

@@ -23,6 +23,7 @@ class Timeline:
     A stray time, such as 1970 in a log of 2024, is moved to the nearest time that is not stray.
 
     Attributes:
+        times: The local times as they were given, and `offsets` their seconds ahead of UTC.
         stray: Whether the time was moved so.
         local: The local wall-clock time. It steps back where summer time ends.
         has_dates: False if the log gives only times of day. They then fall on 1970-01-01.
@@ -31,7 +32,7 @@ class Timeline:
     def __init__(
         self, times: NDArray[np.datetime64], offsets: NDArray[np.int32] | None, spelling: str
     ) -> None:
-        self._times, self._spelling = times, spelling
+        self.times, self.offsets, self._spelling = times, offsets, spelling
         self.has_dates = spelling != TIME_OF_DAY
         instants = times if offsets is None else times - offsets * _SECOND
         if (falls := np.diff(instants) < -_DAY).any():
@@ -107,7 +108,7 @@ class Timeline:
         """A note on the stray times, if there are any."""
         if not self.stray.any():
             return ()
-        example = self._times[self.stray.argmax()].astype("datetime64[D]")
+        example = self.times[self.stray.argmax()].astype("datetime64[D]")
         return (
             f"requests with a stray time, such as {example}: {self.stray.sum():,}; they are played "
             f"first or last, and cost no time: to leave them out, give {option('start')} and "

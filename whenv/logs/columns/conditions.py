@@ -43,17 +43,20 @@ def conditions_of(names: Sequence[str], options: Options) -> list[Condition]:
     """One condition for each column, however often and in whichever way it was named."""
     wanted: dict[int, list[str]] = {}
     for name, values in (options.where or {}).items():
-        texts = [cells.cell_text(value).strip(PADDING) for value in values]
-        wanted.setdefault(find_column(names, "where", name), []).extend(texts)
+        wanted.setdefault(find_column(names, "where", name), []).extend(wanted_texts(values))
     return [Condition(at, names[at], values) for at, values in wanted.items()]
 
 
-def unmet_values(conditions: list[Condition]) -> list[str]:
+def wanted_texts(values: Sequence[object]) -> list[str]:
+    return [cells.cell_text(value).strip(PADDING) for value in values]
+
+
+def unmet_values(conditions: list[Condition], keyword: str = "where") -> list[str]:
     """A message for each wanted value that no row of any file has."""
     met = {value for condition in conditions for value in condition.met}
     messages = {
         value: f"no row has {shown(value)} in {shown(condition.name)}: "
-        f"check {option('where')} against its values, such as {listed(condition.examples)}"
+        f"check {option(keyword)} against its values, such as {listed(condition.examples)}"
         for condition in conditions
         for value in condition.values
         if value not in met and condition.examples

@@ -8,7 +8,6 @@ from statistics import median
 from whenv.logs.cells import NO_VALUE, shown
 from whenv.logs.columns.names import plain_name, role_of
 from whenv.logs.columns.sample import Places, Sample
-from whenv.logs.options import option
 
 MAX_KINDS = 10_000  # A column with more values than this is not counted further.
 
@@ -73,8 +72,8 @@ def _splits(sample: Sample, at: int, places: Places) -> bool:
     return "quantity" in places and bool(medians) and max(medians) > max(0, 3 * min(medians))
 
 
-def kinds_note(kinds: Mapping[str, Counter[str]]) -> list[str]:
-    """A note on the columns that split the rows into kinds, given the counts of their values."""
+def kind_splits(kinds: Mapping[str, Counter[str]]) -> list[str]:
+    """The columns that split the rows into kinds, each with its commonest values, for a message."""
     splits = []
     for name, cells in sorted(kinds.items(), key=lambda each: len(each[1]))[:20]:
         counts = Counter({value: n for value, n in cells.items() if not re.match(NO_VALUE, value)})
@@ -84,5 +83,4 @@ def kinds_note(kinds: Mapping[str, Counter[str]]) -> list[str]:
             labels = [each for each in counts.most_common(4) if _LABEL.match(each[0] or "-")]
             values = [f"{count:,} {shown(value)}" for value, count in labels]
             splits.append(f"{shown(name)} ({', '.join(values + ['...'] * (len(counts) > 4))})")
-    advice = f"if only some are picks, keep those with {option('where')}, as COLUMN=VALUE"
-    return [f"the rows are of several kinds by {', '.join(splits)}: {advice}"] if splits else []
+    return splits

@@ -21,6 +21,11 @@ def plain_name(name: str) -> str:
     return _NOISE.sub("", plain)
 
 
+def words_of(name: str) -> list[str]:
+    """The words in a name such as "qty_in" or "GateOut"."""
+    return re.findall(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+", name[:80])
+
+
 def _expand(groups: str) -> list[str]:
     """The names in groups parted by ";". The group "a b + x y" stands for ax, ay, bx and by."""
     parts = [map(str.split, group.split("+")) for group in groups.split(";")]
@@ -100,11 +105,11 @@ def header_score(names: Sequence[str], options: Options) -> float:
     """How many roles these names fill, if they are a header. A less usual name counts as 0.4."""
     known = _RANKS.keys() & map(plain_name, names)
     if not known and not options.named_columns:
-        return 0
+        return options.own_roles(names)
     weights = {_RANKS[name][0]: 0.4 for name in known}
     weights |= {_RANKS[name][0]: 1 for name in known & _USUAL_NAMES}
     given = {role: 1 for role, name in options.named_columns.items() if _has(names, name)}
-    return sum((weights | given).values())
+    return sum((weights | given).values()) + options.own_roles(names)
 
 
 def names_the_item(names: Sequence[str], options: Options) -> bool:

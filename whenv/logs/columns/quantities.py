@@ -12,9 +12,9 @@ from whenv.logs.cells import CellError, Texts, matches, shown
 from whenv.logs.options import NONE, option
 
 # Only the sign matters, so 1,234 and 1.234 need no telling apart.
-_QUANTITY = re.compile(
-    r"""(?P<before>[-\u2212\u2013(]?) \+? \s* (?P<digits>[.,]?\d[\d.,'\u2019 ]*+) (?:e[-+]?\d+)?
-    (?P<after>[-\u2212]?) \s* (?:[^\W\d][\w./ ]*|×)? \)?""",
+QUANTITY = re.compile(
+    r"""(?P<before>[-\u2212\u2013(]?) \+? \s* (?P<digits>[.,]?\d[\d.,'\u2019 ]*+)
+    (?P<exponent>e[-+]?\d+)? (?P<after>[-\u2212]?) \s* (?:[^\W\d][\w./ ]*|×)? \)?""",
     re.VERBOSE | re.IGNORECASE,
 )
 
@@ -24,7 +24,7 @@ def read_signs(quantities: Texts) -> Array:
     codes, values = cells.distinct(quantities)
     signs, texts = np.full(len(values), np.nan, np.float32), values.to_pylist()
     for at in np.flatnonzero(~matches(values, cells.NO_VALUE)).tolist():
-        number = _QUANTITY.fullmatch(unicodedata.normalize("NFKC", texts[at]))
+        number = QUANTITY.fullmatch(unicodedata.normalize("NFKC", texts[at]))
         if number is None:
             problem = f"is not a quantity: correct it, or give another {option('quantity')}"
             raise CellError(quantities, np.argmax(codes == at), f"{problem} or {NONE!r}")

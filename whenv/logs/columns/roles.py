@@ -5,7 +5,15 @@ from itertools import groupby
 
 from whenv.core.errors import WhenvError
 from whenv.logs.cells import PLACEHOLDER, listed, shown
-from whenv.logs.columns.names import candidates, find_columns, is_usual, only, plain_name, role_of
+from whenv.logs.columns.names import (
+    candidates,
+    find_columns,
+    is_usual,
+    only,
+    plain_name,
+    role_of,
+    words_of,
+)
 from whenv.logs.columns.sample import CLOCK, CODE, DATE, NUMBER, Places, Sample
 from whenv.logs.options import ROLES, Options, option
 
@@ -18,6 +26,8 @@ _COUNT = re.compile(r"\d\d?$")
 
 def choose_columns(sample: Sample, options: Options) -> tuple[Places, list[str]]:
     """The columns of the roles, and notes on those that were passed over for their cells."""
+    if (own := options.own_columns(sample)) is not None:
+        return own
     names = sample.names
     chosen = {role: find_columns(names, role, name) for role, name in options.named_columns.items()}
     if chosen.get("time", [])[1:]:
@@ -52,7 +62,7 @@ def likeliest_item(sample: Sample) -> int:
     def evidence(at: int) -> tuple[int, ...]:
         cells = sample.values(at, None)
         distinct, runs = len(set(cells)), len(list(groupby(cells)))
-        words = re.findall(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+", sample.names[at])
+        words = words_of(sample.names[at])
         is_amount = sample.mostly(at, _AMOUNT) or "quantity" in map(role_of, words)
         return (
             bool(cells) and not (sample.mostly(at, DATE) or sample.mostly(at, CLOCK)),

@@ -26,8 +26,10 @@ DATE = re.compile(
     re.VERBOSE,
 )
 CLOCK = re.compile(r"[0-2]?\d:[0-5]\d(?!\d)")
-NUMBER = re.compile(r"[-+\u2212(]?\d[\d.,' ]{0,30}[-)]?$")
+NUMBER = re.compile(r"[-+\u2212(]?\d[\d.,' ]{0,30}([eE][-+]\d\d?)?[-)]?$")
 CODE = re.compile(r"(?!\d+[.,]\d+$)(?=\w.*\d|\d)[^\s:]{1,40}$")  # no amount and no text
+# Seconds or milliseconds since 1970, or a spreadsheet's days with their fractions.
+EPOCH = re.compile(r"(1[2-9]\d{8}(\d{3})?([.,]\d+)?|4\d{4}[.,]\d{3,})$")
 _WHOLE = re.compile(r"(\d{1,6})([.,]0+)?$")
 _NO_VALUE = re.compile(NO_VALUE)
 
@@ -53,6 +55,11 @@ class Sample:
                 yield cell_text(value).strip(PADDING)
         except WhenvError:  # This is raised again if the column is used.
             yield "[...]"
+
+    def without(self, taken: set[int]) -> "Sample":
+        """The same sample, in which some columns have no name and so get no role by it."""
+        names = ["" if at in taken else name for at, name in enumerate(self.names)]
+        return Sample(names, self.__getitem__)
 
     def unused(self, places: Places) -> list[int]:
         """The columns without a role, among the first 500."""

@@ -6,12 +6,10 @@ from itertools import groupby
 
 from whenv.logs.cells import shown
 from whenv.logs.columns.names import plain_name
-from whenv.logs.columns.sample import CLOCK, CODE, DATE, NUMBER, Places, Sample
+from whenv.logs.columns.sample import CLOCK, CODE, DATE, EPOCH, NUMBER, Places, Sample
 from whenv.logs.options import Options, option
 
 _LOOKALIKES = {"time": "date|time", "quantity": "qty|quantit", "station": "station|dock"}
-# Seconds or milliseconds since 1970, or a spreadsheet's days with their fractions.
-_EPOCH = re.compile(r"(1[2-9]\d{8}(\d{3})?([.,]\d+)?|4\d{4}[.,]\d{3,})$")
 _OFFSET = re.compile(r"\(?(UTC|GMT)? ?[-+][01]\d:[034][05]")
 _COUNT = re.compile(r"[1-9]\d{0,2}([.,]\d+)?$")
 _NOTHING = {"", "-", "NULL", "0", "0.0", "0.00", "0.000", "0,0", "0,00", "0,000"}
@@ -47,7 +45,7 @@ def _not_used(name: str, advice: str) -> str:
 
 def _could_be(role: str, sample: Sample, at: int) -> bool:
     if role == "time":
-        return any(sample.mostly(at, pattern) for pattern in (DATE, CLOCK, _EPOCH))
+        return any(sample.mostly(at, pattern) for pattern in (DATE, CLOCK, EPOCH))
     if role != "quantity" or not sample.mostly(at, NUMBER):
         return False
     # As the quantity it would skip rows: those of another sign, or those where nothing was sold.

@@ -53,7 +53,7 @@ def read_rows(rows: Iterator[Row], options: Options, rest: Iterable[Block] | Non
         if any(map(filled, sample[:header])):
             table.notes.append(f"the rows above the header in row {header + 1} were not read")
         return table
-    if options.header_row == 0 and options.item is not None:
+    if options.header_row == 0 and (options.item is not None or "arrived" in options.named_columns):
         numbers = [str(at + 1) for at in range(max(map(len, sample)))]
         head = layout.as_sample(numbers, sample)
         return _read_table(head, chain([Block(sample)], rest), 1, options)
@@ -80,7 +80,8 @@ def read_bare(rows: Iterable[Row], name: str) -> Table:
 
 def _read_table(head: Sample, blocks: Iterable[Block], start: int, options: Options) -> Table:
     table = Table.with_header(head, options)
-    full = _full_columns(head, table.places["item"][0])
+    # In a table of stays, a row with one cell is a box that is still there.
+    full = [] if "arrived" in table.places else _full_columns(head, table.places["item"][0])
     for block in blocks:
         if columns := _in_bulk(block, table, full):
             rows = len(columns[table.places["item"][0]])
@@ -125,7 +126,7 @@ def _add_rows(batch: list[Row], start: int, table: Table, full: list[int]) -> No
     suspect = {"", item(names), "\ufeff" + item(names)}
     regular = set(map(len, batch)) == {len(names)} and suspect.isdisjoint(map(item, batch))
     if not regular or (full and not all(row[full[0]].strip(PADDING) for row in batch)):
-        last = max(table.needed)
+        last = table.last_required
         kept = [_is_data(row, at, last, table, len(full)) for at, row in enumerate(batch, start)]
         numbers, batch = numbers[kept], list(compress(batch, kept))
     table.add_columns(partial(_column, batch), numbers)
