@@ -7,14 +7,17 @@ from typing import Any, NamedTuple, cast
 
 import gymnasium as gym
 import numpy as np
+from numba.core import event
 
 from whenv.core.errors import UnsuitableFloorError, WhenvError
+from whenv.core.interrupts import interruptible
 from whenv.core.settings import Settings
 from whenv.core.simulation import Episode
 from whenv.core.types import Array
 from whenv.envs.single import SingleEnv
 from whenv.policies.episode import play_episode
 from whenv.policies.make import build_policy
+from whenv.policies.protocols import Policy
 from whenv.policies.specs import find_factory
 from whenv.reports.measures import measures_of
 from whenv.results.records import Key, Record
@@ -53,8 +56,9 @@ def perform(task: Task, spec: Any) -> Outcome:
 
 
 def _bound(task: Task) -> Record:
-    bound = measures_of(task.key.env).bound(task.settings, task.episode)
-    return Record(task.episode.length, float(bound))
+    measures, (_, settings, episode) = measures_of(task.key.env), task
+    bound = interruptible(lambda: measures.bound(settings, episode))
+    return Record(episode.length, float(bound), notes=measures.notes(settings, episode))
 
 
 def _play(task: Task, spec: Any) -> Record:
@@ -65,21 +69,35 @@ def _play(task: Task, spec: Any) -> Record:
     gym.Env.reset(env, seed=seed)  # This only seeds `np_random`, which a policy may draw from.
     env.start(task.episode)
 
-    play = play_episode(env, policy)
-    first = next(play)  # It loads or compiles the kernels, so it is not timed.
-    started = time.perf_counter()
-    costs = np.concatenate([first, *play])
-    seconds = (time.perf_counter() - started) / max(1, env.served - 1)
+    costs, seconds = _timed(env, policy)
     illegal = int(env.simulation.state.progress["illegal"][0])
     total, offline = float(costs.sum()), bool(getattr(policy, "offline", False))
     figures = measures_of(task.key.env).measure(env.simulation, policy)
     unserved = length - env.served
-    return Record(length, total, illegal, unserved, seconds, offline, _curve(costs), figures)
+    curve = _curve(costs, env.simulation.served_type is not bool)
+    return Record(length, total, illegal, unserved, seconds, offline, curve, figures)
 
 
-def _curve(costs: Array) -> list[float]:
-    """The cost per request so far, at evenly spaced points of the episode."""
+def _timed(env: SingleEnv, policy: Policy) -> tuple[Array, float]:
+    """Each request's cost, and the seconds that a request took once the policy had started up."""
+    compiling = event.TimingListener()
+    with event.install_listener("numba:compiler_lock", compiling):
+        play, began = play_episode(env, policy), time.perf_counter()
+        costs = [next(play)]
+        untimed, started = env.served, time.perf_counter()
+    if 2 * untimed > len(env.instance.requests):  # The first call served most: it has to count.
+        untimed, started = 0, began + (compiling.duration if compiling.done else 0)
+    costs += play
+    return np.concatenate(costs), (time.perf_counter() - started) / max(1, env.served - untimed)
+
+
+def _curve(costs: Array, serves_many: bool) -> list[float]:
+    """The cost per request so far, at evenly spaced points of the episode.
+
+    Where one step can serve many requests, its cost stands at the first, and is spread over all.
+    """
+    known = np.flatnonzero(costs) if serves_many else np.arange(len(costs))
+    known, spent = np.append(known, len(costs)), np.append(0, costs.cumsum())
     marks = np.linspace(0, len(costs), CURVE_POINTS + 1)[1:]
-    so_far = np.interp(marks, np.arange(len(costs) + 1), np.append(0, costs.cumsum()))
-    curve: list[float] = (so_far / marks).round(4).tolist()
+    curve: list[float] = (np.interp(marks, known, spent[known]) / marks).round(4).tolist()
     return curve

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from whenv.benchmark.episodes import Refusal
 from whenv.core.errors import printable
 from whenv.reports.rows import Row, title, yardstick_of
-from whenv.results.records import Key
+from whenv.results.records import Key, Record
 from whenv.results.results import Failure
 
 _LISTED_SEEDS = 10
@@ -37,8 +37,14 @@ def failure_lines(failures: list[Failure]) -> Iterator[str]:
         yield f"{who} failed on {where}, seed {first['seed']}{also}: {error}"
 
 
-def notes_on(rows: list[Row], refusals: Mapping[Key, Refusal]) -> list[str]:
-    notes = []
+def notes_on(
+    rows: list[Row], records: Mapping[Key, Record], refusals: Mapping[Key, Refusal]
+) -> list[str]:
+    # Seeds give much the same notes on a case, so only those of the first that has any are kept.
+    first: dict[str, list[str]] = {}
+    for key in sorted(key for key, record in records.items() if record.notes):
+        first.setdefault(title(key.env, key.workload), records[key].notes)
+    notes = [f"{case}: {note}" for case, own in first.items() for note in own]
     for key, refusal in _in_order(refusals):
         if refusal.unsuitable:
             is_yardstick = key.policy is not None and key.policy == yardstick_of(key.env)
@@ -48,8 +54,8 @@ def notes_on(rows: list[Row], refusals: Mapping[Key, Refusal]) -> list[str]:
                 f"{ratio}. {printable(refusal.reason)}"
             )
     notes += [
-        f"{title(row['env'], row['workload'])}: {row['policy']} stalled, and was charged for the "
-        f"{row['unserved_requests']:,} requests that it left"
+        f"{title(row['env'], row['workload'])}: {row['policy']} stalled and left "
+        f"{row['unserved_requests']:,} requests, so it has no cost"
         for row in rows
         if row["unserved_requests"]
     ]

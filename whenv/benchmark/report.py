@@ -112,7 +112,7 @@ def _check_poolable(rows: list[Row]) -> None:
         raise WhenvError(
             f"{label} has different costs on {case}, so the runs' work differs: play them again"
         )
-    runs = [{tuple(run) for run in runs_of(row)} for row in rows]
+    runs = [{tuple(run) for run in runs_of(row) if None not in run} for row in rows]
     if len(set().union(*runs)) < sum(map(len, runs)):
         raise WhenvError(
             f"a training run of {label} on {case} would count twice: "

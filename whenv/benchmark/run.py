@@ -170,7 +170,7 @@ def _run(
     rows = [row for case in cases for row in rows_of(case, runs, seeds, records)]
     failures = failures_of(refusals)
     results = summarise(
-        rows, failures, notes + notes_on(rows, refusals), settings, version("whenv")
+        rows, failures, notes + notes_on(rows, records, refusals), settings, version("whenv")
     )
     tell([*results.notes[len(notes) :], *failure_lines(failures)])
     if folder:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
-from typing import Any, cast
+from typing import Any, Final, cast
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from whenv.benchmark import intervals
 from whenv.benchmark.cases import Case
 from whenv.benchmark.intervals import Interval, mean_interval, ratio, ratio_interval
 from whenv.reports.measures import measures_of
-from whenv.reports.rows import Row, Score, runs_of, yardstick_of
+from whenv.reports.rows import Row, Score, runs_of, without_cost, yardstick_of
 from whenv.results.records import Key, Record
 from whenv.results.results import Failure, Results
 
 _Table = dict[tuple[str, str, str], Row]  # By env, workload and policy.
+_COUNTS: Final = ("illegal_actions", "unserved_requests")
 
 
 def rows_of(
@@ -40,6 +41,13 @@ def pooled(rows: Sequence[Row]) -> Row:
     if len(rows) == 1:
         return rows[0].copy()
     runs, weights = [run for row in rows for run in runs_of(row)], [len(runs_of(r)) for r in rows]
+    counts = {key: sum(row[key] for row in rows) for key in _COUNTS}
+    if counts["unserved_requests"]:
+        episodes = [None if None in seed else fmean(seed) for seed in zip(*runs, strict=True)]
+        stalled = next(row for row in rows if row["unserved_requests"])
+        return without_cost(
+            cast(Row, stalled | counts | {"episodes": episodes, "run_episodes": runs})
+        )
     mean, curves = float(np.mean(runs)), [row["cost_over_time"] for row in rows]
     bound = rows[0]["bound_per_request"]
     row: Row = {
@@ -50,14 +58,13 @@ def pooled(rows: Sequence[Row]) -> Row:
         "vs_block_lru": None,
         "vs_block_lru_ci95": None,
         "vs_bound": mean / bound if bound else None,
-        "illegal_actions": sum(row["illegal_actions"] for row in rows),
-        "unserved_requests": sum(row["unserved_requests"] for row in rows),
+        "illegal_actions": counts["illegal_actions"],
         "seconds_per_request": fmean([row["seconds_per_request"] for row in rows], weights),
         "episodes": np.mean(runs, axis=0).tolist(),
         "cost_over_time": np.average(curves, axis=0, weights=weights).round(4).tolist(),
         "run_episodes": runs,
     }
-    return _with_own_figures(row, [each for each in rows for _ in runs_of(each)])
+    return _with_own_figures(row, [each for each in rows for _ in runs_of(each)], mean)
 
 
 def summarise(
@@ -96,22 +103,25 @@ def _row(case: Case, label: str, own: list[Record], bounds: list[float]) -> Row:
         unserved_requests=sum(record.unserved for record in own),
         seconds_per_request=fmean(record.seconds_per_request for record in own),
         requests=round(fmean(record.requests for record in own)),
-        episodes=costs,
+        episodes=[None if each.unserved else cost for each, cost in zip(own, costs, strict=True)],
         cost_over_time=np.mean([record.curve for record in own], axis=0).round(4).tolist(),
         bound_episodes=bounds,
     )
-    return _with_own_figures(row, [record.operations for record in own])
+    row = _with_own_figures(row, [record.operations for record in own], fmean(costs))
+    return without_cost(row) if row["unserved_requests"] else row
 
 
-def _with_own_figures(row: Row, figures: Sequence[Mapping[str, Any]]) -> Row:
+def _with_own_figures(row: Row, figures: Sequence[Mapping[str, Any]], cost: float) -> Row:
     """The row with the keys that its kind of env adds."""
-    return cast(Row, row | measures_of(row["env"]).average(figures, row["cost_per_request"]))
+    return cast(Row, row | measures_of(row["env"]).average(figures, cost))
 
 
 def _compare(row: Row, table: _Table, reference: str | None) -> None:
     def to(policy: str) -> tuple[float | None, list[float] | None]:
         other = table.get((row["env"], row["workload"], policy))
-        pair = runs_of(row), runs_of(other) if other else None
+        if other is None or row["unserved_requests"] or other["unserved_requests"]:
+            return None, None
+        pair = runs_of(row), runs_of(other)
         return ratio(*pair), _as_list(ratio_interval(*pair))
 
     # A stored row keeps the ratio that it has.
@@ -131,6 +141,9 @@ def _scores(table: _Table, settings: dict[str, Any]) -> tuple[list[Score], Score
         keys = [(case["env"], case["workload"], policy) for case in cases]
         return [table[key] for key in keys if key in table]
 
+    def stalls(policy: str) -> int:
+        return sum(row["unserved_requests"] > 0 for row in rows(policy))
+
     def scored(policy: str, costs: list[list[list[float]]], offline: bool) -> Score:
         score, ends = intervals.score(costs, others)
         parts = {}
@@ -148,11 +161,15 @@ def _scores(table: _Table, settings: dict[str, Any]) -> tuple[list[Score], Score
 
     if len(others := list(map(runs_of, rows(reference)))) < len(cases):
         return [], None, [f"no policy has a score: {reference} misses a case"]
+    if stalls(reference):
+        return [], None, [f"no policy has a score: {reference} stalled"]
     scores, notes = [], []
     for policy in settings["policies"]:
         costs = list(map(runs_of, rows(policy)))
         if missed := len(cases) - len(costs):
             notes.append(f"{policy} has no score: it misses {missed} of the {len(cases)} cases")
+        elif stalled := stalls(policy):
+            notes.append(f"{policy} has no score: it stalled in {stalled} of the cases")
         elif len(set(map(len, costs))) > 1:
             notes.append(f"{policy} has no score: it has more training runs in some cases")
         else:

@@ -43,9 +43,9 @@ def print_score(players: Sequence[Player]) -> None:
     """A line for each player that got as far as a cost."""
     for player in players:
         now, (name, offline) = player.now, player.label
-        if now.cost_per_request is not None:
+        if now.stalled or now.cost_per_request is not None:
+            cost = "stalled" if now.stalled else f"{now.cost_per_request:.2f} per request"
             typer.echo(
-                f"{printable(name)}{' (offline)' * offline}: "
-                f"{now.cost_per_request:.2f} per request, "
-                f"{now.served:,} of {now.total:,} served{', then stalled' * now.stalled}"
+                f"{printable(name)}{' (offline)' * offline}: {cost}, "
+                f"{now.served:,} of {now.total:,} served"
             )

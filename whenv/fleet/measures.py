@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from whenv.core.cells import NONE
 from whenv.core.types import Array
 from whenv.fleet.bound import fleet_bound
 from whenv.fleet.policies.driving import Driving
@@ -15,22 +16,36 @@ from whenv.reports.measures import Figures, Measures, Table, column, counted
 
 TICKS_AN_HOUR = 5400
 """A robot drives one cell in a tick: a metre, at 1.5 m/s."""
-WAITS = {"wait_mean": "wait", "wait_p95": "p95"}
-"""The keys of the waiting times in a row of results, with their headings in a table."""
+WAITS = {"wait_mean": "in window", "wait_p95": "its p95"}
+"""The keys of the times in the window in a row of results, with their headings in a table."""
 SHARES = ("share_empty", "share_loaded", "share_blocked", "share_at_rest")
 """The keys of the shares of the robots' time in a row of results."""
 
+_NOTED_SHARE = 0.1
 _NOTE = (
-    f"An hour has {TICKS_AN_HOUR:,} ticks. Waits are in ticks, from when a request enters the "
-    "window. Percentages are of the robots' time."
+    f"An hour has {TICKS_AN_HOUR:,} ticks. Time in the window is in ticks, under a backlog that "
+    "is always full, and so is not how long orders wait. Percentages are of the robots' time."
 )
 
 
 class FleetMeasures(Measures[FleetSettings, FleetSimulation, FleetEpisode]):
-    unit = "ticks"
+    unit, kept_if_stalled = "ticks", SHARES
 
     def bound(self, settings: FleetSettings, episode: FleetEpisode) -> float:
         return fleet_bound(settings, episode.where, episode.requests[: episode.length])
+
+    def notes(self, settings: FleetSettings, episode: FleetEpisode) -> list[str]:
+        """A long run of requests for one access point keeps the others out of the window."""
+        points = episode.requests[: episode.length, 1]
+        runs = np.diff(np.flatnonzero(np.diff(points, prepend=NONE, append=NONE)))
+        share = runs[runs > settings.window].sum() / len(points)
+        if share < _NOTED_SHARE or len(settings.floor.access) == 1 or settings.robots == 1:
+            return []
+        return [
+            f"{share:.0%} of the requests are in orders of more lines than the window of "
+            f"{settings.window} holds, the longest of {runs.max():,}. While one fills the window "
+            "the other access points stand idle, which lowers the throughput: widen the window"
+        ]
 
     def measure(self, simulation: FleetSimulation, policy: object) -> dict[str, Any]:
         """The shares of the robots' time, and the waits if any request was served."""

@@ -30,6 +30,7 @@ from whenv.grid.instances import integer_pairs
 from whenv.grid.simulation import GridSimulation
 
 _PATIENCE, _FORFEIT = 20, 2  # In multiples of the longest trip.
+_TURNS = 6  # A plain trip begins each leg on the right axis. A real one may turn twice in each.
 _SHOWN, _STATUS = slice(0, 6), slice(6, ROBOT_FIELDS.index("cell"))
 _X_Y_BOX = [ROBOT_FIELDS.index(name) for name in ("x", "y", "box")]
 
@@ -96,10 +97,11 @@ class RobotSimulation(GridSimulation[Tables, EpisodeT, InstanceT]):
         settings, trips = self.settings, self.trips
         leg = float(trips.longest_leg + settings.lift)
         span, scale = (leg, leg) if settings.single_moves else (trips.mean, trips.mean / 4)
+        trip = max(trips.longest, _TURNS * settings.turn)
         return play.Terms(
             par=0.0 if settings.reward == "cost" else self.par,
-            patience=_PATIENCE * trips.longest,
-            forfeit=_FORFEIT * trips.longest,
+            patience=_PATIENCE * trip,
+            forfeit=_FORFEIT * trip,
             scale=scale if settings.reward == "shaped" else 0.0,
             span=span,
         )

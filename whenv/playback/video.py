@@ -19,7 +19,7 @@ from whenv.core.registry import family_of
 from whenv.envs.arguments import EnvArguments, chosen
 from whenv.playback.lineup import Lineup, check_skip, checked_speed, skip_ahead
 from whenv.playback.race import PolicyPlayer
-from whenv.render.scene import Look
+from whenv.render.scene import Look, cost_of
 from whenv.workloads.specs import WorkloadSpec
 
 
@@ -29,7 +29,7 @@ class Video:
 
     Attributes:
         mp4: The file's content.
-        costs: Each policy's cost per request, in this one episode.
+        costs: Each policy's cost per request, in this one episode; None if it stalled.
     """
 
     mp4: bytes = field(repr=False)
@@ -112,9 +112,7 @@ def watch(
     skip_ahead(players, skip)
     with tempfile.TemporaryDirectory(prefix="whenv-") as folder:
         film(path := Path(folder, "watch.mp4"), lineup, players, look)
-        return Video(
-            path.read_bytes(), {each.label.name: each.now.cost_per_request for each in players}
-        )
+        return Video(path.read_bytes(), {each.label.name: cost_of(each.now) for each in players})
 
 
 def film(path: Path, lineup: Lineup, players: Sequence[PolicyPlayer], look: Look) -> None:

@@ -1,5 +1,6 @@
 """Playing a policy through an episode."""
 
+import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +11,8 @@ from whenv.policies.compiled import Serving
 from whenv.policies.predicting import Predicting
 from whenv.policies.protocols import Policy
 
-_STRETCH = 4096  # Requests in one compiled call, which Ctrl-C has to wait for.
+_SECONDS = 0.1  # About how long a compiled call may take, since Ctrl-C has to wait for it.
+_LONGEST_STRETCH = 4096
 
 
 def play_episode(env: SingleEnv, policy: Policy) -> Iterator[Array]:
@@ -22,10 +24,10 @@ def play_episode(env: SingleEnv, policy: Policy) -> Iterator[Array]:
     costs, observation = np.zeros(len(env.instance.requests)), env.view.observe_one(0)
     inner = policy.whenv_policy if type(policy) is Predicting else policy
     server = inner if isinstance(inner, Serving) and inner.can_serve(env.settings) else None
-    state, starts, over = None, True, False
+    state, starts, over, stretch = None, True, False, 1
     while not over:
         had = served = env.served
-        until = min(had + (_STRETCH if had else 1), len(costs))
+        until, began = min(had + stretch, len(costs)), time.perf_counter()
         if server:
             over, served = server.serve(env.simulation, until, costs), env.served
         while served < until and not over:
@@ -33,4 +35,6 @@ def play_episode(env: SingleEnv, policy: Policy) -> Iterator[Array]:
             observation, _, terminated, truncated, info = env.step(action)
             costs[served] += info["cost"]
             served, starts, over = served + info["served"], False, terminated or truncated
+        fitting = int(stretch * _SECONDS / max(time.perf_counter() - began, 1e-6))
+        stretch = max(1, min(fitting, 8 * stretch, _LONGEST_STRETCH))
         yield costs[had : None if over else served]

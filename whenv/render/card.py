@@ -3,7 +3,7 @@
 import pygame
 
 from whenv.render import theme
-from whenv.render.scene import Label, Scene
+from whenv.render.scene import Label, Scene, cost_of
 from whenv.render.style import Style
 from whenv.render.text import put, text
 
@@ -50,7 +50,7 @@ class Card:
             canvas.blit(badge, pill)
 
     def _draw_cost(self, canvas: pygame.Surface, scene: Scene, rivals: list[float], y: int) -> None:
-        inner, unit, cost = self._inner, self._unit, scene.snapshot.cost_per_request
+        inner, unit, cost = self._inner, self._unit, cost_of(scene.snapshot)
         leads = cost is not None and bool(rivals) and min(rivals) == cost < max(rivals)
         colour = theme.ACCESS if leads else theme.TEXT
         figure = "–" if cost is None else f"{cost:,.{2 if cost < 1000 else 0}f}"

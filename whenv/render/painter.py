@@ -11,7 +11,7 @@ from whenv.render import layout, legend, theme
 from whenv.render.card import Card
 from whenv.render.layout import Size
 from whenv.render.renderer import renderer_of
-from whenv.render.scene import Label, Scene
+from whenv.render.scene import Label, Scene, cost_of
 from whenv.render.text import put, text
 
 
@@ -47,7 +47,7 @@ class Painter:
         canvas = self._canvas
         canvas.blit(self._backdrop)
         self._draw_heading(overlay, status)
-        costs = [scene.snapshot.cost_per_request for scene in scenes]
+        costs = [cost_of(scene.snapshot) for scene in scenes]
         rivals = [cost for cost in costs if cost is not None]
         for card, scene, label in zip(self.cards, scenes, labels, strict=True):
             card.board.draw(canvas, scene, overlay)

@@ -61,5 +61,10 @@ class Scene(Protocol):
     def caption(self) -> str: ...
 
 
+def cost_of(now: Snapshot) -> float | None:
+    """The cost per request to show. A stalled episode has none."""
+    return None if now.stalled else now.cost_per_request
+
+
 def places(floor: Floor, indices: Iterable[int]) -> list[complex]:
     return [complex(x, y) for x, y in floor.cells(indices)]

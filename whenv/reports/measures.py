@@ -35,10 +35,16 @@ class Measures(ABC, Generic[SettingsT, SimulationT, EpisodeT]):
     yardstick: str | None = None
     """The reference's title, if rows keep their ratio to it under `vs_block_lru` whatever a run's
     own `reference` is. Otherwise the kind's reference is a run's `reference` by default."""
+    kept_if_stalled: tuple[str, ...] = ()
+    """Those of `average`'s figures that stay true, and are kept, where an episode has stalled."""
 
     @abstractmethod
     def bound(self, settings: SettingsT, episode: EpisodeT) -> float:
         """A total cost that no policy beats on this episode."""
+
+    def notes(self, settings: SettingsT, episode: EpisodeT) -> list[str]:
+        """What in a drawn episode would surprise someone who reads the results."""
+        return []
 
     def measure(self, simulation: SimulationT, policy: object) -> dict[str, Any]:
         """Further figures of the episode that the policy has just ended in lane 0."""

@@ -109,11 +109,13 @@ def cost(rows: list[Row]) -> Figure:
     figure, panels = _panels(rows, height=0.85 + 0.19 * len(looks))
     legend: dict[str, Any] = {}
     for axes, group in panels:
-        edge = 1.22 * max(_high(row) for row in _on_scale(group)) or 1
+        edge = (
+            1.22 * max(map(_high, _on_scale(group)), default=group[0]["bound_per_request"] or 0)
+            or 1
+        )
         for place, row in enumerate(group):
             _bar(axes, place, row, looks[row["policy"]][0], edge)
-            if row["ci95"] and row["cost_per_request"] < edge:
-                mean = row["cost_per_request"]
+            if row["ci95"] and (mean := _mean(row)) < edge:
                 legend["95% interval"] = axes.errorbar(
                     mean, place, xerr=_high(row) - mean, fmt="none", color="k", capsize=2, lw=0.8
                 )
@@ -153,8 +155,9 @@ def cost_over_time(rows: list[Row]) -> Figure:
             (legend["lower bound"],) = axes.plot(
                 group[0]["requests"], bound, "k_", markersize=9, markeredgewidth=1.5, clip_on=False
             )
-        if beyond := [f"{_short(label(row))} {_figure(row)}" for row in group if row not in shown]:
-            text = "\n".join(f"↑ {each}" for each in beyond)
+        if beyond := [row for row in group if row not in shown]:
+            arrows = ("↑ " * (not row["unserved_requests"]) for row in beyond)
+            text = "\n".join(f"{next(arrows)}{_short(label(row))} {_figure(row)}" for row in beyond)
             axes.margins(y=0.1 + 0.1 * len(beyond))
             axes.text(1, 1, text, transform=axes.transAxes, ha="right", va="top", color="#555555")
         axes.set_xlim(0, group[0]["requests"])
@@ -168,7 +171,7 @@ def cost_over_time(rows: list[Row]) -> Figure:
 
 def _bar(axes: Axes, place: int, row: Row, colour: str, edge: float) -> None:
     """A bar with its figure. One that would pass the `edge` ends in an arrow there."""
-    mean, hatch = row["cost_per_request"], "////" if row["offline"] else None
+    mean, hatch = _mean(row), "////" if row["offline"] else None
     axes.barh(place, mean, 0.72, color=colour, alpha=0.75, hatch=hatch, edgecolor="white")
     where: dict[str, Any] = {"textcoords": "offset points", "va": "center_baseline"}
     if mean < edge:
@@ -179,16 +182,23 @@ def _bar(axes: Axes, place: int, row: Row, colour: str, edge: float) -> None:
 
 def _on_scale(group: list[Row]) -> list[Row]:
     """All but the policies so expensive, as `random` is, that they would flatten the others."""
-    usual = statistics.median(row["cost_per_request"] for row in group)
-    return [row for row in group if row["cost_per_request"] <= _OUTLIER * usual]
+    costed = [row for row in group if not row["unserved_requests"]]
+    return [row for row in costed if _mean(row) <= _OUTLIER * statistics.median(map(_mean, costed))]
+
+
+def _mean(row: Row) -> float:
+    """0 for a stalled row, which so has no bar."""
+    return row["cost_per_request"] or 0
 
 
 def _high(row: Row) -> float:
-    return row["ci95"][1] if row["ci95"] else row["cost_per_request"]
+    return row["ci95"][1] if row["ci95"] else _mean(row)
 
 
 def _figure(row: Row) -> str:
-    mean = row["cost_per_request"]
+    if left := row["unserved_requests"]:
+        return f"stalled, {left:,} left"
+    mean = _mean(row)
     return f"{mean:,.{2 if mean < 10 else 1}f}"
 
 

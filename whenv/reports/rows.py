@@ -1,7 +1,7 @@
 """A row of results, and the names that it goes by."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict, cast
 
 from whenv.core.registry import family_of, short_name
 from whenv.reports.measures import measures_of
@@ -17,7 +17,7 @@ class Row(TypedDict):
     workload: str
     policy: str
     offline: bool
-    cost_per_request: float
+    cost_per_request: float | None  # None if an episode stalled, as are the ratios.
     ci95: list[float] | None
     vs_block_lru: float | None
     vs_block_lru_ci95: list[float] | None
@@ -27,10 +27,10 @@ class Row(TypedDict):
     unserved_requests: int
     seconds_per_request: float
     requests: int
-    episodes: list[float]
+    episodes: list[Any]  # Each seed's cost per request, or None if it stalled.
     cost_over_time: list[float]
     bound_episodes: NotRequired[list[float]]  # Release 1.0.0 did not store it.
-    run_episodes: NotRequired[list[list[float]]]  # Of pooled training runs: [run][seed].
+    run_episodes: NotRequired[list[list[Any]]]  # Of pooled training runs: [run][seed].
     vs_reference: NotRequired[float | None]
     vs_reference_ci95: NotRequired[list[float] | None]
 
@@ -49,6 +49,13 @@ class Score(TypedDict):
 def runs_of(row: Row) -> list[list[float]]:
     """The cost per request as `[run][seed]`."""
     return row.get("run_episodes", [row["episodes"]])
+
+
+def without_cost(row: Row) -> Row:
+    """A stalled row as it may be shown. Its cost would depend on the charge for giving up."""
+    own = row.keys() - Row.__annotations__.keys() - set(measures_of(row["env"]).kept_if_stalled)
+    hidden = [key for key in row if key in own or key.startswith(("cost_per", "ci95", "vs_"))]
+    return cast(Row, row | dict.fromkeys(hidden) | {"cost_over_time": []})
 
 
 def label(row: Row | Score) -> str:

@@ -73,11 +73,14 @@ def _facts(case: dict[str, Any], row: Row) -> str:
 
 
 def _columns(rows: list[Row], reference: str | None) -> dict[str, list[str]]:
+    costs = _column([(row["cost_per_request"], row["ci95"]) for row in rows], 2)
+    left = [row["unserved_requests"] for row in rows]
     columns = {
         "policy": list(map(label, rows)),
-        f"{unit(rows[0])}/request": _column(
-            [(row["cost_per_request"], row["ci95"]) for row in rows], 2
-        ),
+        f"{unit(rows[0])}/request": [
+            f"stalled, {count:,} left" if count else cost
+            for count, cost in zip(left, costs, strict=True)
+        ],
     }
     if yardstick := measures_of(env := rows[0]["env"]).yardstick:
         columns[f"vs {yardstick}"] = _column(
@@ -86,7 +89,7 @@ def _columns(rows: list[Row], reference: str | None) -> dict[str, list[str]]:
     if reference not in (None, yardstick_of(env)):
         name = f"vs {reference}" + " (policy)" * (reference in ("bound", yardstick))
         columns[name] = _column([(r["vs_reference"], r["vs_reference_ci95"]) for r in rows], 3)
-    times = [1e6 * row["seconds_per_request"] for row in rows]
+    times = [0 if row["unserved_requests"] else 1e6 * row["seconds_per_request"] for row in rows]
     return columns | {
         "vs bound": _column([(row["vs_bound"], None) for row in rows], 2),
         "illegal": [f"{row['illegal_actions']:,}" for row in rows],

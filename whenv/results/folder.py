@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import os
+import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -43,8 +44,8 @@ class Folder:
     def recover(self, fingerprints: Mapping[str, str | None]) -> dict[Key, Record]:
         """The episodes saved so far, bar those that have to be played again.
 
-        Those are a line that a crash left torn, and the lines of a policy in memory that does not
-        have the fingerprint that it had, or has none.
+        Those are the lines that do not match their checksums, as after a crash or an edit, and the
+        lines of a policy in memory that does not have the fingerprint that it had, or has none.
         """
         journal, self._fingerprints = self._path / _JOURNAL, fingerprints
         lines = journal.read_bytes().splitlines(keepends=True) if journal.exists() else []
@@ -57,6 +58,7 @@ class Folder:
         entry = key._asdict() | vars(record)
         if key.policy and key.policy in self._fingerprints:
             entry["fingerprint"] = self._fingerprints[key.policy]
+        entry["checksum"] = _checksum(entry)
         append(self._path / _JOURNAL, json.dumps(entry).encode() + b"\n")
 
     def finish(self, results: Results) -> None:
@@ -88,11 +90,10 @@ def _write(path: Path, results: Results) -> set[str]:
     write_atomically(path / _JSON, results.to_json().encode() + b"\n")
     write_atomically(path / _CSV, results.to_csv().encode())
     names = set()
-    for kind in PLOTS:
-        if results.scores if kind == "scores" else results.rows:
-            for suffix, image in zip(("png", "pdf"), plots.images(results.plot, kind), strict=True):
-                write_atomically(path / f"{kind}.{suffix}", image)
-                names.add(f"{kind}.{suffix}")
+    for kind in results.plot_kinds:
+        for suffix, image in zip(("png", "pdf"), plots.images(results.plot, kind), strict=True):
+            write_atomically(path / f"{kind}.{suffix}", image)
+            names.add(f"{kind}.{suffix}")
     return names
 
 
@@ -160,9 +161,15 @@ def _read(file: Path) -> dict[str, Any]:
     return saved
 
 
+def _checksum(entry: Mapping[str, Any]) -> int:
+    return zlib.crc32(json.dumps(entry).encode())
+
+
 def _parse(line: bytes, fingerprints: Mapping[str, str | None]) -> tuple[Key, Record] | None:
     try:
         entry = json.loads(line)
+        if entry.pop("checksum") != _checksum(entry):
+            return None
         key = Key(*(entry.pop(name) for name in Key._fields))
         saved = entry.pop("fingerprint", None) or ""
         same = not key.policy or fingerprints.get(key.policy, saved) == saved

@@ -13,13 +13,14 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True)
 class Record:
-    """A finished task. Of a lower bound only `requests` and `cost` are set."""
+    """A finished task. Of a lower bound only `requests`, `cost` and `notes` are set."""
 
     requests: int
     cost: float
     illegal: int = 0
-    unserved: int = 0  # The requests that a stalled episode left, and was charged for.
+    unserved: int = 0  # The requests that a stalled episode left. `cost` has their charge.
     seconds_per_request: float = 0.0
     offline: bool = False
     curve: list[float] = field(default_factory=list)
     operations: dict[str, Any] = field(default_factory=dict)  # From `Measures.measure`.
+    notes: list[str] = field(default_factory=list)  # From `Measures.notes`.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 from whenv.core.errors import WhenvError, unknown_name
 from whenv.reports import formats
 from whenv.reports.measures import Table
-from whenv.reports.rows import Row, Score, runs_of, suite_title
+from whenv.reports.rows import Row, Score, runs_of, suite_title, without_cost
 from whenv.reports.tables import case_tables, score_table
 
 if TYPE_CHECKING:
@@ -165,26 +165,50 @@ class Results:
         """
         from whenv.reports import plots  # Matplotlib is too slow to load with the package.
 
-        kind = kind or ("scores" if self.scores else "cost")
+        rows, scores = self._shown()
+        kind = kind or ("scores" if scores else "cost")
         if kind not in PLOTS:
             raise unknown_name("plot", kind, PLOTS)
-        if not (self.scores if kind == "scores" else self.rows):
+        if kind not in self.plot_kinds:
             raise WhenvError(f"there are no {kind} results to plot: play a policy through a suite")
         with plots.style():
             if kind == "scores":
                 env = self.settings["cases"][0]["env"]
-                return plots.scores(self.scores, self.bound_score, suite_title(self.settings), env)
-            return (plots.cost if kind == "cost" else plots.cost_over_time)(self.rows)
+                return plots.scores(scores, self.bound_score, suite_title(self.settings), env)
+            return (plots.cost if kind == "cost" else plots.cost_over_time)(rows)
+
+    @property
+    def plot_kinds(self) -> list[str]:
+        """The kinds of `plot` that these results have something for."""
+        rows, scores = self._shown()
+        return [kind for kind in PLOTS if (scores if kind == "scores" else rows)]
+
+    def _shown(self) -> tuple[list[Row], list[Score]]:
+        """The rows and scores, without those figures of stalled episodes that older runs stored."""
+        settings, rows = self.settings, []
+        stalled = {
+            (row["env"], row["workload"], row["policy"])
+            for row in (*self.rows, *self.reference_rows)
+            if row["unserved_requests"]
+        }
+        for row in self.rows:
+            if (row["env"], row["workload"], settings.get("reference")) in stalled:
+                row = {**row, "vs_reference": None, "vs_reference_ci95": None}
+            rows.append(without_cost(row) if row["unserved_requests"] else row)
+        unscored = {policy for _, _, policy in stalled}
+        if self.scores and settings["suite"]["reference"] in unscored:
+            return rows, []
+        return rows, [each for each in self.scores if each["policy"] not in unscored]
 
     def _tables(self, cases: bool) -> list[Table]:
-        settings = self.settings
-        if not self.scores:
-            return case_tables(self.rows, settings)
-        scores = score_table(self.scores, self.bound_score, settings)
+        settings, (rows, scores) = self.settings, self._shown()
+        if not scores:
+            return case_tables(rows, settings)
+        summary = score_table(scores, self.bound_score, settings)
         own_reference = settings.get("reference") not in (None, settings["suite"]["reference"])
-        if cases or own_reference or len(self.scores) < len(settings["policies"]):
-            return [*case_tables(self.rows, settings), scores]
-        return [scores]
+        if cases or own_reference or len(scores) < len(settings["policies"]):
+            return [*case_tables(rows, settings), summary]
+        return [summary]
 
     def to_json(self) -> str:
         """Everything, in the form that `load_results` reads from a file.
