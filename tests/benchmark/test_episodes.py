@@ -132,11 +132,11 @@ def test_even_a_built_in_planner_cannot_break_the_rules_unseen(monkeypatch):
     assert "must start with the origin" in results.failures[0]["error"]
 
 
-def test_stalled_episode_is_charged_in_full_and_noted():
+def test_stalled_episode_has_no_cost_and_is_noted():
     arguments = {"size": (3, 3), "requests": 10}
     results = whenv.bench("AtticSwapMoves", "scan", always([0, 0]), seeds=1, **arguments)
-    costs, env = plain_loop(results.rows[0]["env"], always([0, 0]), 0, workload="scan", **arguments)
-    assert results.rows[0]["cost_per_request"] == sum(costs) / 10
+    _, env = plain_loop(results.rows[0]["env"], always([0, 0]), 0, workload="scan", **arguments)
+    assert results.rows[0]["cost_per_request"] is None
     assert results.rows[0]["unserved_requests"] == 10 - env.served > 0
     assert "stalled" in results.notes[0]
 

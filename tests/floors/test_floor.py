@@ -2,6 +2,7 @@
 
 import pickle
 
+import gymnasium as gym
 import numpy as np
 import pytest
 
@@ -135,3 +136,25 @@ def test_par_under_slide_is_the_mean_cost_of_closing_on_a_full_floor():
 def test_a_bad_floor_is_refused_with_the_cause(arguments, message):
     with pytest.raises(WhenvError, match=message):
         Floor(*arguments)
+
+
+@pytest.mark.parametrize("name", ["WarehouseSwap", "WarehouseSlide", "Fleet"])
+@pytest.mark.parametrize("workload", ["zipf", ["tea", "jam", "oil"] * 3])
+def test_a_number_of_access_points_is_spread_along_the_bottom_row(name, workload):
+    def access(count):
+        return gym.make(f"whenv/{name}-v0", access=count, workload=workload).unwrapped.floor.access
+
+    assert [y for _, y in access(3)] == [0, 0, 0]
+    assert np.ptp(np.diff([x for x, _ in access(6)])) <= 1
+    for bad in (0, True, 2.5, "4", [1, 2, 3], 5000):
+        with pytest.raises(WhenvError, match="access"):
+            access(bad)
+
+
+def test_a_number_of_access_points_must_fit():
+    assert Floor("warehouse", access=4) == Floor("warehouse")
+    assert Floor("attic", access=1) == Floor("attic")
+    with pytest.raises(WhenvError, match="an attic has one access point, not 2"):
+        Floor("attic", access=2)
+    with pytest.raises(WhenvError, match="6 access points do not fit in a row of 5"):
+        Floor("warehouse", size=(5, 5), access=6)

@@ -34,8 +34,8 @@ class ChainFloor(OwnsArrays):
     """Each `Floor` makes one and keeps it. Under slide, that refuses a floor with buried slots."""
 
     def __init__(self, floor: Floor) -> None:
-        self._ground = floor.ground
-        self._access, self._slots = floor.access_indices, floor.slot_indices
+        self._ground = floor.ground.copy()  # Kernels are compiled for writable arrays.
+        self._access, self._slots = floor.access_indices.copy(), floor.slot_indices.copy()
         self._corridors = survey(self._ground, self._access) if floor.motion == "slide" else None
 
     @property

@@ -13,7 +13,7 @@ from whenv.core.cells import EMPTY
 from whenv.core.errors import WhenvError, whole_number
 from whenv.core.limits import MAX_LOOKAHEAD
 from whenv.core.types import Kind, Motion
-from whenv.floors.arguments import access_points, checked_cells
+from whenv.floors.arguments import access_points, checked_access
 from whenv.floors.floor import Floor
 from whenv.floors.layouts import paper_ground
 from whenv.floors.maps import check_size
@@ -48,10 +48,8 @@ class ChainSettings(GridSettings):
     @classmethod
     def _floor_for_items(cls, items: int, arguments: Mapping[str, Any]) -> tuple[Floor, int]:
         """The smallest square floor that holds them at 90% fill."""
-        (kind, motion), access = cls._shape(arguments), arguments["access"]
-        given = None if access is None else checked_cells("access", access)
-        side = max(math.isqrt(items), 3 if motion == "slide" else 1)
-        side = max([side, *(max(cell) + 1 for cell in given or [])])
+        (kind, motion), (given, least) = cls._shape(arguments), checked_access(arguments["access"])
+        side = max(math.isqrt(items), 3 if motion == "slide" else 1, least)
         while True:
             check_size(side, side)
             ground = paper_ground(kind, motion, side, side, access_points(kind, side, side, given))

@@ -1,5 +1,6 @@
 """Unpickling objects whose arrays kernels write to."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -24,3 +25,13 @@ def _own(value: Any) -> Any:
     if type(value) is dict:
         return {key: _own(each) for key, each in value.items()}
     return type(value)(map(_own, value)) if type(value) in (list, tuple) else value
+
+
+def freeze(parts: Iterable[object]) -> None:
+    """Make the arrays among them read-only, since users see them and kernels trust their values.
+
+    Copying or unpickling an array makes it writable, so their owner calls this again then.
+    """
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            part.flags.writeable = False

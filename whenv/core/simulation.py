@@ -1,7 +1,7 @@
 """Episodes in one lane or many: the Python side of a kind's compiled rules."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterator, Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Generic, Protocol
 
@@ -12,7 +12,7 @@ from typing_extensions import TypeVar
 
 from whenv.core.errors import WhenvError, unknown_name
 from whenv.core.limits import MAX_STATE_BYTES
-from whenv.core.pickling import OwnsArrays
+from whenv.core.pickling import OwnsArrays, freeze
 from whenv.core.rules import Outcome, Outcomes, Rules
 from whenv.core.settings import Settings
 from whenv.core.types import Array, Observation
@@ -39,7 +39,9 @@ class Episode(Protocol):
 
 
 class Instance(Protocol):
-    """An episode as users see it, in `env.unwrapped.instance`."""
+    """An episode as users see it, in `env.unwrapped.instance`: a named tuple of arrays."""
+
+    def __iter__(self) -> Iterator[object]: ...
 
     @property
     def requests(self) -> Array: ...
@@ -126,7 +128,8 @@ class Simulation(OwnsArrays, ABC, Generic[TablesT, EpisodeT, InstanceT]):
         return self._draw(rng, options)
 
     def start(self, lane: int, episode: EpisodeT) -> None:
-        self.instances[lane] = self._write(lane, episode)
+        self.instances[lane] = instance = self._write(lane, episode)
+        freeze(instance)
         self.rules.begin(self.tables, self.state, self.terms, lane)
 
     def load(self, observation: Observation) -> None:
@@ -199,6 +202,11 @@ class Simulation(OwnsArrays, ABC, Generic[TablesT, EpisodeT, InstanceT]):
                 f"{needed / 2**30:.1f} GiB, and the limit is {MAX_STATE_BYTES // 2**30} GiB: "
                 "use fewer lanes, a smaller floor or shorter episodes"
             )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        for instance in self.instances:
+            freeze(instance or ())
 
     def __getstate__(self) -> dict[str, Any]:
         # A copy of `arrays` would no longer share the state's memory, `tables` may hold a large

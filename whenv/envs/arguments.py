@@ -35,8 +35,8 @@ class EnvArguments(TypedDict, total=False):
 
     size: Annotated[tuple[int, int] | None, Flag("The floor's size, such as 16x15.", "WxH")]
     """The floor's width and height. By default the env's, or enough for a log's items."""
-    access: Iterable[Cell] | None
-    """The cells of the access points."""
+    access: Iterable[Cell] | int | None
+    """The cells of the access points, or how many to spread along the bottom row."""
     floor: Annotated[
         AnyFloor | str | os.PathLike[str] | None, Flag("A floor map, in place of --size.", "FILE")
     ]

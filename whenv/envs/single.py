@@ -21,6 +21,9 @@ class SingleEnv(HasSpec, gym.Env[Any, Any]):
 
     metadata = METADATA
     family: ClassVar[Family]
+    illegal_choices: tuple[str, ...] = ()
+    """Why the choices were illegal that whenv replaced in translating a policy's next action from
+    another view or id. The next step counts them, or under `strict` raises."""
 
     def __init__(self, *, render_mode: str | None = None, **arguments: Any) -> None:
         self.settings = make_settings(self.family, arguments)
@@ -46,7 +49,7 @@ class SingleEnv(HasSpec, gym.Env[Any, Any]):
     def start(self, episode: Episode) -> tuple[Any, dict[str, Any]]:
         """For whenv's own use: reset to an episode that is drawn already."""
         self.simulation.start(0, episode)
-        self._running = True
+        self._running, self.illegal_choices = True, ()
         return self._report(0.0, self.simulation.new_outcomes().served.item(), False, 0.0, 0)
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
@@ -54,13 +57,18 @@ class SingleEnv(HasSpec, gym.Env[Any, Any]):
             raise ResetNeeded("no episode is running: call reset() first")
         simulation = self.simulation
         action = self.actions.decode(action)
+        if replaced := self.illegal_choices:
+            self.illegal_choices = ()
+            if self.settings.strict:
+                raise WhenvError(replaced[0])
+            simulation.state.progress["illegal"][0] += len(replaced)
         if self.settings.strict and simulation.first_illegal_lane(np.array([action])) == 0:
             raise WhenvError(self.actions.why_illegal(0, action))
         reward, cost, served, illegal, terminated, truncated, mean, slips = simulation.step(
             0, action
         )
         self._running = not (terminated or truncated)
-        observation, info = self._report(cost, served, illegal, mean, slips)
+        observation, info = self._report(cost, served, illegal or bool(replaced), mean, slips)
         return observation, reward, terminated, truncated, info
 
     def _report(

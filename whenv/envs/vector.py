@@ -79,6 +79,8 @@ class NativeVectorEnv(OwnsArrays, HasSpec, VectorEnv[Any, Any, Any]):
         self._masks = Recycler(self.actions.masks.shape, np.int8)
         self._streams: dict[int, tuple[Generator, int]] = {}  # Each lane's generator and its seed.
         self._started = False
+        self.illegal_choices: dict[int, tuple[str, ...]] = {}
+        """By lane, as on the single env."""
         self._single = {**arguments, "render_mode": render_mode}
         self._added: dict[str, list[Any]] = {}
         self._everywhere = np.ones(lanes, bool)
@@ -117,10 +119,13 @@ class NativeVectorEnv(OwnsArrays, HasSpec, VectorEnv[Any, Any, Any]):
     def step(self, actions: Any) -> tuple[Any, Array, Array, Array, dict[str, Any]]:
         simulation, ended = self.simulation, self._ended
         decoded = self._checked(actions)
+        replaced = self._count_illegal_choices() if self.illegal_choices else None
         out = simulation.new_outcomes()
         self._threads.run(
             lambda tables, start, stop: simulation.step_lanes(tables, start, stop, decoded, out)
         )
+        if replaced:
+            out.illegal[replaced] = True
         if self._step_limit is not None:
             self._steps += 1
             out.truncated[(self._steps >= self._step_limit) & ~ended] = True
@@ -149,12 +154,23 @@ class NativeVectorEnv(OwnsArrays, HasSpec, VectorEnv[Any, Any, Any]):
                 raise WhenvError(f"lane {lane}: {self.actions.why_illegal(lane, decoded[lane])}")
         return decoded
 
+    def _count_illegal_choices(self) -> list[int]:
+        """Returns the lanes that had any. A lane that has ended ignores its action."""
+        choices, self.illegal_choices = self.illegal_choices, {}
+        lanes = [lane for lane in choices if not self._ended[lane]]
+        if lanes and self.settings.strict:
+            raise WhenvError(f"lane {lanes[0]}: {choices[lanes[0]][0]}")
+        for lane in lanes:
+            self.simulation.state.progress["illegal"][lane] += len(choices[lane])
+        return lanes
+
     def _restart(self, lanes: Array) -> None:
         for lane in lanes.nonzero()[0].tolist():
             self._start(lane, self.simulation.draw(self._streams[lane][0]))
 
     def _start(self, lane: int, episode: Episode) -> None:
         self.simulation.start(lane, episode)
+        self.illegal_choices.pop(lane, None)
         self._ended[lane], self._steps[lane] = False, 0
         if self._frames:
             self._frames[lane] = []

@@ -9,6 +9,7 @@ from whenv.core.cells import CORRIDOR, EMPTY, NONE, WALL
 from whenv.core.errors import WhenvError
 from whenv.core.limits import MAX_FLEET_CELLS
 from whenv.core.types import Array, Cell, Kind
+from whenv.floors.arguments import checked_access
 from whenv.floors.floor import Floor
 
 DEFAULT_SIZE, RACK_LENGTH = (25, 20), 5
@@ -61,15 +62,14 @@ def fleet_floor(kind: Kind, ground: Array, access: Iterable[Cell]) -> tuple[Floo
     return floor, int(np.count_nonzero((ground == EMPTY) & (kept == WALL)))
 
 
-def smallest_aisles(access: Iterable[Cell] | None, boxes: int) -> Floor:
+def smallest_aisles(access: Iterable[Cell] | int | None, boxes: int) -> Floor:
     """The smallest square floor of the default layout that holds `boxes` at 90% fill."""
-    given = None if access is None else list(access)
-    side = max(7, int((2 * boxes) ** 0.5) - 8)
+    given, least = checked_access(access)
+    side = max(7, int((2 * boxes) ** 0.5) - 8, least)
     while True:
         check_fleet_size(side, side)
         floor = Floor.aisles((side, side), length=RACK_LENGTH)
-        wide = given is None or side > np.max(given, initial=0)
-        if wide and len(storage_slots(floor)) * 9 // 10 >= boxes:
+        if len(storage_slots(floor)) * 9 // 10 >= boxes:
             return Floor.aisles((side, side), given, length=RACK_LENGTH)
         side += 1
 

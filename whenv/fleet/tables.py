@@ -1,12 +1,13 @@
 """A fleet's tables, and the trip times that scale its rewards and limits."""
 
-import functools
+import threading
 from typing import NamedTuple
 
 import numpy as np
 
 from whenv.core.cells import CORRIDOR, NONE
 from whenv.core.errors import WhenvError
+from whenv.core.interrupts import interruptible
 from whenv.fleet.roads import storage_slots, survey_roads
 from whenv.fleet.rules.state import Tables
 from whenv.fleet.rules.travel import fill_tables
@@ -22,15 +23,37 @@ class Trips(NamedTuple):
     longest_leg: int
 
 
+_KEPT_BYTES = 2**30
+_BYTES_A_PAIR, _BYTES_BESIDES = 12, 2**20  # For a slot and a cell; and for all the small tables.
+_kept: dict[tuple[Floor, int], tuple[Tables, Trips]] = {}
+_lock = threading.Lock()
+
+
 def fleet_tables(floor: Floor, turn: int, lift: int, pick: int) -> tuple[Tables, Trips]:
-    (tables, driving), handling = _tables(floor, turn), 2 * lift + pick
+    (tables, driving), handling = _kept_tables(floor, turn), 2 * lift + pick
     trips = driving._replace(mean=driving.mean + handling, longest=driving.longest + handling)
     return tables._replace(lift=lift, pick=pick, trip=trips.longest), trips
 
 
-@functools.lru_cache(maxsize=4)
-def _tables(floor: Floor, turn: int) -> tuple[Tables, Trips]:
-    """Build the tables. Cached, as a large floor takes seconds and policies need them too."""
+def _kept_tables(floor: Floor, turn: int) -> tuple[Tables, Trips]:
+    """They take seconds to make on a large floor, so an env, its policies and the next share them.
+
+    Those that were used longest ago are dropped to make room. The latest stay, however large.
+    """
+    with _lock:
+        if (found := _kept.pop((floor, turn), None)) is None:
+            while _kept and sum(_bytes(each) for each, _ in (*_kept, (floor, turn))) > _KEPT_BYTES:
+                del _kept[next(iter(_kept))]
+            found = _new_tables(floor, turn)
+        _kept[floor, turn] = found
+        return found
+
+
+def _bytes(floor: Floor) -> int:
+    return _BYTES_A_PAIR * len(floor.slot_indices) * floor.ground.size + _BYTES_BESIDES
+
+
+def _new_tables(floor: Floor, turn: int) -> tuple[Tables, Trips]:
     roads, slots, access = survey_roads(floor), storage_slots(floor), floor.access_indices
     cells, places = floor.ground.size, len(slots) + len(access)
     point, place = np.full((2, cells), NONE, np.int32)
@@ -52,7 +75,7 @@ def _tables(floor: Floor, turn: int) -> tuple[Tables, Trips]:
         to_go=np.empty((2, places, cells, 2), np.uint16),
         fetch=np.zeros(cells, np.float32),
     )
-    if not fill_tables(tables):
+    if not interruptible(lambda: fill_tables(tables)):
         raise WhenvError(
             f"with turn={turn} a way across this floor takes over 32,000 ticks, which is the "
             "limit: use shorter turns or a smaller floor"

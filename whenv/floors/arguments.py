@@ -1,11 +1,12 @@
 """The arguments of a floor, checked and completed."""
 
+from numbers import Integral
 from typing import Any, get_args
 
 import numpy as np
 
 from whenv.core.errors import WhenvError, unknown_name, whole_number
-from whenv.core.limits import MAX_SIDE
+from whenv.core.limits import MAX_ACCESS_POINTS, MAX_SIDE
 from whenv.core.types import Cell, Kind, Motion
 from whenv.floors.maps import check_size
 
@@ -35,12 +36,30 @@ def checked_cells(name: str, cells: Any) -> list[Cell]:
     return [(x, y) for x, y in array.tolist()]
 
 
-def access_points(kind: Kind, width: int, height: int, access: Any) -> list[Cell]:
-    if access is None and kind == "attic":
-        return [(width // 2, height // 2)]
+def checked_access(access: Any) -> tuple[list[Cell] | int | None, int]:
+    """`access` as cells or as a count, and the least side of a square floor that it fits."""
     if access is None:
-        return sorted({((2 * i + 1) * width // 8, 0) for i in range(4)})
-    points = checked_cells("access", access)
+        return None, 1
+    if isinstance(access, Integral):
+        count = whole_number("access", access, 1, MAX_ACCESS_POINTS)
+        return count, count
+    cells = checked_cells("access", access)
+    return cells, max((max(cell) + 1 for cell in cells), default=1)
+
+
+def access_points(kind: Kind, width: int, height: int, access: Any) -> list[Cell]:
+    """The cells for `access`. A count is spread evenly along the bottom row."""
+    points = checked_access(access)[0]
+    if kind == "attic" and points in (None, 1):
+        return [(width // 2, height // 2)]
+    if isinstance(points, int) and points > width:
+        raise WhenvError(
+            f"{points} access points do not fit in a row of {width} cells: use fewer, or a wider "
+            "floor"
+        )
+    if not isinstance(points, list):
+        count = points or 4
+        points = sorted({((2 * i + 1) * width // (2 * count), 0) for i in range(count)})
     if kind == "attic" and len(points) != 1:
         raise WhenvError(
             f"an attic has one access point, not {len(points)}: use a warehouse or a floor map"

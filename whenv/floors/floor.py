@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from whenv.core.cells import EMPTY
 from whenv.core.errors import WhenvError, whole_number
 from whenv.core.limits import MAX_ACCESS_POINTS, MAX_SIDE
-from whenv.core.pickling import OwnsArrays
+from whenv.core.pickling import OwnsArrays, freeze
 from whenv.core.registry import MOTION_RULES, load
 from whenv.core.types import Array, Cell, Kind, Motion
 from whenv.floors import layouts
@@ -46,7 +46,8 @@ class Floor(OwnsArrays):
         kind: An "attic" has one access point, and a "warehouse" several on its bottom row.
         motion: Under "swap" every cell is a slot. Under "slide" there are corridors.
         size: The width and height; by default those of the env with this kind and motion.
-        access: The cells of the access points; by default the centre, or four along the bottom.
+        access: The cells of the access points, or how many to spread along the bottom row. By
+            default the centre of an attic, and four in a warehouse.
 
     Example:
         >>> print(Floor("warehouse", "swap", (5, 2), access=[(1, 0)]))
@@ -62,7 +63,7 @@ class Floor(OwnsArrays):
         kind: Kind = "attic",
         motion: Motion = "swap",
         size: tuple[int, int] | None = None,
-        access: Iterable[Cell] | None = None,
+        access: Iterable[Cell] | int | None = None,
     ) -> None:
         check_names(kind, motion)
         width, height = checked_size(DEFAULT_SIZES[kind, motion] if size is None else size)
@@ -93,7 +94,7 @@ class Floor(OwnsArrays):
     def aisles(
         cls,
         size: tuple[int, int],
-        access: Iterable[Cell] | None = None,
+        access: Iterable[Cell] | int | None = None,
         *,
         depth: int = 1,
         length: int | None = None,
@@ -103,7 +104,7 @@ class Floor(OwnsArrays):
 
         Args:
             size: The width and height.
-            access: The cells of the access points; by default four along the bottom.
+            access: The cells of the access points, or how many to spread along the bottom row.
             depth: How many slots deep a rack is. Racks stand back to back.
             length: After how many slots a cross aisle cuts the racks; by default never.
             motion: "swap" or "slide".
@@ -137,12 +138,17 @@ class Floor(OwnsArrays):
         self.height: int = ground.shape[0]
         self.width: int = ground.shape[1]
         self.access = tuple(access)
-        self.ground = np.ascontiguousarray(ground, np.int32)
+        self.ground = np.array(ground, np.int32, order="C")
         self.access_indices = np.array([self.index(cell) for cell in access], np.int32)
         self.slot_indices = np.flatnonzero(ground == EMPTY).astype(np.int32)
+        freeze(vars(self).values())
         if digs:  # Making the rules refuses a floor on which boxes could not slide.
             _ = self.motion_rules
         return self
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        super().__setstate__(state)
+        freeze(vars(self).values())
 
     @cached_property
     def motion_rules(self) -> MotionRules:

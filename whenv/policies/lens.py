@@ -45,6 +45,12 @@ class Replica:
             return np.array([self.env.actions.decode(action)])
         return self.env.actions.decode_all(action, np.zeros(self.lanes, bool))
 
+    def illegal(self, actions: Array) -> dict[int, str]:
+        """For each lane whose decoded action is illegal, the reason."""
+        mask, why = self.env.simulation.state.mask, self.env.actions.why_illegal
+        chosen = enumerate(actions.tolist())
+        return {lane: why(lane, action) for lane, action in chosen if not mask[lane, action]}
+
 
 class Lens:
     """Stands between an env and a policy that was made for the `wanted` settings."""

@@ -7,6 +7,7 @@ from whenv.core.errors import WhenvError
 from whenv.core.registry import family_of
 from whenv.core.types import Array
 from whenv.policies.lens import Lens, Replica
+from whenv.policies.unwrap import report_illegal
 
 
 class Predicting:
@@ -76,6 +77,8 @@ class Translating(Predicting):
         if lens.wanted.view == lens.settings.view or (rows is None is replica.env.view.rows):
             return action, state
         actions, simulation = replica.decode(action), replica.env.simulation
-        if rows is not None:
+        if rows is not None:  # Every row is legal, so the env cannot tell an illegal choice itself.
+            for lane, reason in replica.illegal(actions).items():
+                report_illegal(lens.env, lane, [reason])
             self._view.choose_rows(simulation, rows, actions)
         return int(actions[0]) if replica.lanes is None else actions, state

@@ -1,5 +1,6 @@
 """Treating single envs and vector envs alike."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -43,3 +44,18 @@ def present(env: Any) -> tuple[Observation, Array | None]:
     states, rows = zip(*ask(env, "present"), strict=True)
     stacked = {key: np.stack([state[key] for state in states]) for key in states[0]}
     return stacked, None if rows[0] is None else np.concatenate(rows)
+
+
+def report_illegal(env: Any, lane: int, reasons: Sequence[str]) -> None:
+    """Tell an env of the illegal choices that were replaced on the way to a lane's next action."""
+    base, name = getattr(env.unwrapped, "lanes", env.unwrapped), "illegal_choices"
+    if isinstance(base, SingleEnv):
+        base.illegal_choices = tuple(reasons)
+    elif isinstance(base, NativeVectorEnv):
+        base.illegal_choices[lane] = tuple(reasons)
+    elif hasattr(base, "env_method"):  # Stable-Baselines3's vector of single envs.
+        base.env_method("set_wrapper_attr", name, tuple(reasons), indices=[lane])
+    else:  # Gymnasium's.
+        choices = ask(env, name)
+        choices[lane] = tuple(reasons)
+        base.set_attr(name, choices)

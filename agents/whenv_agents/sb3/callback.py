@@ -72,7 +72,11 @@ class CostCallback(BaseCallback):
         )
         for failure in results.failures:
             raise WhenvError(f"cannot measure {failure['policy']}: {failure['error']}")
-        self.baseline_costs = {row["policy"]: row["cost_per_request"] for row in results.rows}
+        self.baseline_costs = {
+            row["policy"]: cost
+            for row in results.rows
+            if (cost := row["cost_per_request"]) is not None
+        }
 
     def _on_step(self) -> bool:
         self._running = infos = self.locals["infos"]

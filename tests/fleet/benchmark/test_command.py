@@ -60,7 +60,7 @@ def test_a_row_has_the_figures_of_a_plain_loop_on_both_ids(command, policy):
         assert [row[name] for name in SHARES] == pytest.approx(np.mean(spent, axis=0))
 
 
-def test_a_fleet_that_never_moves_is_charged_and_has_no_waits():
+def test_a_fleet_that_never_moves_has_no_cost_and_no_waits():
     class Idle:
         whenv_env = "FleetMoves"
 
@@ -70,7 +70,7 @@ def test_a_fleet_that_never_moves_is_charged_and_has_no_waits():
     results = whenv.bench("FleetMoves", "zipf", Idle(), floor=RING, robots=1, requests=3, seeds=1)
     (row,) = results.rows
     assert (row["unserved_requests"], row["wait_mean"], row["share_at_rest"]) == (3, None, 1)
-    assert row["vs_reference"] > 2
+    assert row["vs_reference"] is None
     assert "stalled" in results.notes[0]
     assert "100.0%" in str(results)
 

@@ -1,6 +1,8 @@
 """Building policies for chains and single moves, where a planner may stand in for `predict`."""
 
 import dataclasses
+from collections.abc import Callable
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -13,6 +15,7 @@ from whenv.policies.builder import Builder
 from whenv.policies.lens import Lens, Replica
 from whenv.policies.predicting import Predicting
 from whenv.policies.protocols import Policy
+from whenv.policies.unwrap import report_illegal
 
 
 class ChainBuilder(Builder):
@@ -32,24 +35,26 @@ class ChainBuilder(Builder):
         return self._replica.env
 
     def adapt(self, built: Any) -> Policy:
-        first = self._as_planner(built)
+        first = self._as_planner(built, 0)
         if hasattr(first, "plan") and (self._single_moves or not hasattr(first, "predict")):
             adapter = MoveAdapter if self._single_moves else LinkAdapter
             return adapter(self._lens, first, self._another)
         return super().adapt(built)
 
     def _another(self, lane: int) -> Any:
-        return self._as_planner(self.build(lane))
+        return self._as_planner(self.build(lane), lane)
 
-    def _as_planner(self, built: Any) -> Any:
-        return Drafting(built, self._replica) if self._drafts else built
+    def _as_planner(self, built: Any, lane: int) -> Any:
+        report = partial(report_illegal, self._lens.env, lane)
+        return Drafting(built, self._replica, report) if self._drafts else built
 
 
 class Drafting:
     """A planner made of a policy of links: it plays each chain out on a private single env."""
 
-    def __init__(self, policy: Any, replica: Replica) -> None:
-        self._policy, self._replica = policy, replica
+    def __init__(self, policy: Any, replica: Replica, report: Callable[[list[str]], None]) -> None:
+        """`report` takes the reasons for a chain's illegal links."""
+        self._policy, self._replica, self._report = policy, replica, report
         self._links = Predicting(policy) if hasattr(policy, "predict") else None
         self._state, self._starts = None, True
 
@@ -66,6 +71,8 @@ class Drafting:
         while True:
             start, self._starts = np.array([self._starts]), False
             action, self._state = self._links.ask(shown, self._state, start, True, replica)
-            if simulation.step(0, replica.decode(action)[0])[2]:
+            if illegal := replica.illegal(link := replica.decode(action)):  # It ends the chain.
+                self._report([illegal[0]])
+            if simulation.step(0, link[0])[2]:
                 return simulation.last_chain(0)
             shown = replica.observe()

@@ -12,7 +12,7 @@ from whenv.fleet.rules.state import LIFTING, LOWERING, ROBOT_FIELDS
 from whenv.fleet.simulation import FleetSimulation
 from whenv.policies.lens import Lens, Replica
 from whenv.policies.predicting import Predicting
-from whenv.policies.unwrap import ask
+from whenv.policies.unwrap import ask, report_illegal
 
 _ROUTER_FIELDS = np.isin(ROBOT_FIELDS[:-1], ("goal", "underway", "resting", "evicted", "leading"))
 
@@ -48,11 +48,17 @@ class Driving(Predicting):
         self._follow(simulation, seen)
         if getattr(self._policy, "offline", False):
             simulation.instances = ask(self._lens.env, "instance")
-        while (simulation.state.progress["deciding"] != NONE).any():
+        illegal: dict[int, list[str]] = {}
+        while (deciding := simulation.state.progress["deciding"] != NONE).any():
             shown = replica.observe()
             action, state = self.ask(shown, state, episode_start, deterministic, replica)
-            assign_lanes(simulation.tables, simulation.state, replica.decode(action))
+            for lane, reason in replica.illegal(goals := replica.decode(action)).items():
+                if deciding[lane]:
+                    illegal.setdefault(lane, []).append(reason)
+            assign_lanes(simulation.tables, simulation.state, goals)
             episode_start = None if episode_start is None else np.zeros_like(episode_start)
+        for lane, reasons in illegal.items():
+            report_illegal(self._lens.env, lane, reasons)
         drive_one_tick(simulation.tables, simulation.state)
         moves = simulation.state.moves.copy()
         return moves[0] if replica.lanes is None else moves, state
