@@ -136,8 +136,8 @@ def test_the_memory_limit_counts_what_is_allocated(view, monkeypatch):
     build(100)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    monkeypatch.setattr("whenv.chains.simulation.MAX_STATE_BYTES", int(1.6 * peak))
+    monkeypatch.setattr("whenv.core.simulation.MAX_STATE_BYTES", int(1.6 * peak))
     build(100)
-    monkeypatch.setattr("whenv.chains.simulation.MAX_STATE_BYTES", int(0.95 * peak))
+    monkeypatch.setattr("whenv.core.simulation.MAX_STATE_BYTES", int(0.95 * peak))
     with pytest.raises(whenv.WhenvError, match="use fewer lanes"):
         build(100)
