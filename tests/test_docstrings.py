@@ -44,5 +44,9 @@ def test_a_function_names_types_and_describes_its_arguments(name):
     assert "Returns:" in text
     for each in parameters:
         assert each.annotation is not each.empty
-        assert each.kind != each.VAR_KEYWORD or each.annotation is typing.Never
+        if each.kind == each.VAR_KEYWORD:  # An editor must still know the names that it takes.
+            assert (
+                each.annotation is typing.Never
+                or typing.get_origin(each.annotation) is typing.Unpack
+            )
         assert re.search(rf"^    \**{each.name}: ", text, re.MULTILINE), each.name

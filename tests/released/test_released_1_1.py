@@ -171,6 +171,9 @@ def test_a_benchmark_gives_the_figures_that_it_gave(name):
     results = whenv.bench(**BENCHMARKS[name], quiet=True)
     may_change = {"seconds_per_request", "bound_per_request", "vs_bound"}
     for then, now in zip(stored(f"{name}/results.json")["rows"], results.rows, strict=True):
+        if name == "results-fleet":  # 1.1.0 put a step's cost on the first of its requests alone.
+            assert now["cost_over_time"][-1] == then["cost_over_time"][-1]
+            then = then | {"cost_over_time": now["cost_over_time"]}
         assert_kept({key: then[key] for key in then.keys() - may_change}, now)
 
 
