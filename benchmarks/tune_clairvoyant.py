@@ -9,7 +9,7 @@ import gymnasium as gym
 import numpy as np
 
 from whenv.core.registry import DEFAULT_IDS
-from whenv_agents.demand import Docked, Varied
+from whenv_agents.grid.demand import Docked, Varied
 from whenv_baselines.chains.clairvoyant import TUNED, Clairvoyant
 from whenv_baselines.chains.valued.evolution import Evolution
 from whenv_baselines.chains.valued.values import plain_parameters

@@ -3,7 +3,7 @@
 import gymnasium as gym
 
 import whenv
-from whenv_agents import methods
+from whenv_agents.kinds import load_agent
 
 CHAIN_IDS = ["AtticSwap", "AtticSlide", "WarehouseSwap", "WarehouseSlide"]
 
@@ -40,4 +40,4 @@ def placement(rows):
 
 
 def load_checkpoint(folder):
-    return methods.load(folder)[1]
+    return load_agent(folder)[2]

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 from whenv_agents.extra import import_with_extra as _import_with_extra
 
 if TYPE_CHECKING:
+    from whenv_agents.chains.networks import PlanesPolicy
+    from whenv_agents.fleet.robot_env import RobotVecEnv
     from whenv_agents.sb3.callback import CostCallback
-    from whenv_agents.sb3.policies import PlanesPolicy, ShortlistPolicy
-    from whenv_agents.sb3.robot_env import RobotVecEnv
+    from whenv_agents.sb3.policies import ShortlistPolicy
     from whenv_agents.sb3.training_env import VecCenterReward, make_training_env
     from whenv_agents.sb3.vec_env import make_vec_env
     from whenv_agents.training.run import train
@@ -25,8 +26,8 @@ __all__ = [
 
 _HOMES = {
     "CostCallback": "sb3.callback",
-    "PlanesPolicy": "sb3.policies",
-    "RobotVecEnv": "sb3.robot_env",
+    "PlanesPolicy": "chains.networks",
+    "RobotVecEnv": "fleet.robot_env",
     "ShortlistPolicy": "sb3.policies",
     "VecCenterReward": "sb3.training_env",
     "make_training_env": "sb3.training_env",

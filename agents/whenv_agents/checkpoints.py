@@ -6,7 +6,7 @@ and then replaces the JSON in one step, so that the folder is whole whenever the
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from importlib.resources.abc import Traversable
 from pathlib import Path
@@ -21,20 +21,36 @@ from whenv.core.files import write_atomically
 from whenv.core.types import Array
 
 INDEX = "agent.json"
+LAYERS = (0, 2, 4)
+"""The places of a network's linear layers in its `torch.nn.Sequential`. ReLUs lie between them."""
+
+Weights = Mapping[str, Array]
+"""Float32 arrays under torch's names, such as `scorer.0.weight`."""
+Shape = tuple[int | str, ...]
+"""A name stands for any length, which must be the same wherever that name occurs."""
 
 
 class Format(NamedTuple):
-    """What one method's checkpoints hold. Its version is that of no other method."""
+    """What one method's checkpoints hold. No two methods share a version."""
 
     version: int
-    shapes: Mapping[str, tuple[int, ...]]
-    """Of the arrays that play. Others only serve resuming."""
+    shapes: Mapping[str, Shape]
+    """Of the arrays that are needed to play. Any others are only for resuming."""
 
 
 class Checkpoint(NamedTuple):
     version: int
     arrays: dict[str, Array]
     training: dict[str, Any]  # the settings, the progress and the learning curve
+
+
+def shapes_of(name: str, widths: Shape) -> dict[str, Shape]:
+    """Of the arrays of a network with these widths, from inputs to outputs."""
+    return {
+        f"{name}.{layer}.{part}": shape
+        for layer, inputs, outputs in zip(LAYERS, widths[:-1], widths[1:], strict=True)
+        for part, shape in (("weight", (outputs, inputs)), ("bias", (outputs,)))
+    }
 
 
 def save(folder: Path, checkpoint: Checkpoint) -> None:
@@ -54,9 +70,8 @@ def save(folder: Path, checkpoint: Checkpoint) -> None:
             old.unlink()
 
 
-def load(folder: Traversable, *formats: Format) -> Checkpoint:
+def load(folder: Traversable, formats: Iterable[Format]) -> Checkpoint:
     """A checkpoint of one of these formats."""
-    known = {each.version: each for each in formats}
     if not (folder / INDEX).is_file():
         raise MissingFileError(
             f"{folder} holds no trained agent, for it has no {INDEX}: "
@@ -64,35 +79,49 @@ def load(folder: Traversable, *formats: Format) -> Checkpoint:
         )
     try:
         index = json.loads((folder / INDEX).read_bytes())
-        if index["format_version"] > max(known):
-            raise WhenvError(
-                f"the checkpoint in {folder} has format version {index['format_version']}, which "
-                f"is newer than this whenv reads ({max(known)}): upgrade whenv"
-            )
-        found = known[index["format_version"]]
+        found = _format(folder, index["format_version"], formats)
         name, digest = Path(index["weights"]).name, index["sha256"]
         training = dict(index["training"])
     except WhenvError:
         raise
     except (ValueError, KeyError, TypeError, RecursionError):
-        raise _damaged(folder, f"{INDEX} is not as whenv wrote it") from None
+        raise damaged(folder, f"{INDEX} is not as whenv wrote it") from None
     if not (folder / name).is_file():
-        raise _damaged(folder, f"its weights, {name}, are missing")
+        raise damaged(folder, f"its weights, {name}, are missing")
     data = (folder / name).read_bytes()
     if hashlib.sha256(data).hexdigest() != digest:
-        raise _damaged(folder, f"{name} does not match its checksum")
+        raise damaged(folder, f"{name} does not match its checksum")
     try:
         arrays = safetensors.numpy.load(data)
     except (SafetensorError, KeyError):
-        raise _damaged(folder, f"{name} is not a safetensors file of float32 arrays") from None
+        raise damaged(folder, f"{name} is not a safetensors file of float32 arrays") from None
+    lengths: dict[str, int] = {}
     for key, shape in found.shapes.items():  # Kernels check no index.
         array = arrays.get(key, np.zeros(0))
-        if array.shape != shape or array.dtype != "f4" or not np.isfinite(array).all():
-            raise _damaged(folder, f"{key} is not a finite float32 array of shape {shape}")
+        wanted = tuple(
+            lengths.setdefault(side, max(length, 1)) if isinstance(side, str) else side
+            for side, length in zip(shape, (*array.shape, 1, 1), strict=False)
+        )
+        if array.shape != wanted or array.dtype != "f4" or not np.isfinite(array).all():
+            raise damaged(folder, f"{key} is not a finite float32 array of shape {wanted}")
     return Checkpoint(found.version, arrays, training)
 
 
-def _damaged(folder: Traversable, fault: str) -> WhenvError:
+def _format(folder: Traversable, version: int, formats: Iterable[Format]) -> Format:
+    newest = 0
+    for each in formats:
+        if each.version == version:
+            return each
+        newest = max(newest, each.version)
+    if version > newest:
+        raise WhenvError(
+            f"the checkpoint in {folder} has format version {version}, which is newer than this "
+            f"whenv reads ({newest}): upgrade whenv"
+        )
+    raise KeyError(version)
+
+
+def damaged(folder: Traversable, fault: str) -> WhenvError:
     return WhenvError(f"the checkpoint in {folder} is damaged: {fault}. Restore it, or train again")
 
 

@@ -4,14 +4,13 @@ from pathlib import Path
 
 from whenv.core.errors import WhenvError
 from whenv.policies.protocols import Factory
-from whenv_agents import methods
 from whenv_agents.extra import import_with_extra
+from whenv_agents.kinds import factory_in
 
 
 def factory_for(path: Path) -> Factory:
     if path.is_dir():
-        method, checkpoint = methods.load(path)
-        return method.factory(checkpoint.arrays)
+        return factory_in(path)
     if path.suffix.lower() == ".zip":
         models = import_with_extra("whenv_agents.sb3.models", "playing a Stable-Baselines3 model")
         model: Factory = models.load(path)

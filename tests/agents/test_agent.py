@@ -9,10 +9,12 @@ import pytest
 import whenv
 import whenv_agents
 from episodes import CHAIN_IDS, load_checkpoint, make, mean_cost, play
-from whenv_agents.demand import Docked, Varied
-from whenv_agents.evolution.agent import SHIPPED, EvolvedAgent
+from whenv_agents.chains.evolution.agent import EvolvedAgent
+from whenv_agents.chains.training import TRAINING
+from whenv_agents.grid.demand import Docked, Varied
 from whenv_baselines.chains.valued.evolution import Evolution
 
+SHIPPED = TRAINING.shipped / "agent"
 SMALL = {"size": (6, 5), "requests": 300, "quiet": True}
 
 

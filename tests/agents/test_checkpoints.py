@@ -8,7 +8,7 @@ import pytest
 import whenv
 from episodes import load_checkpoint, make, play
 from whenv_agents import checkpoints
-from whenv_agents.methods import SHIPPED
+from whenv_agents.chains.training import TRAINING
 
 STORED = Path(__file__).parents[1] / "released" / "checkpoint-format-1"
 
@@ -78,8 +78,8 @@ def test_a_damaged_or_newer_checkpoint_is_refused_with_its_fault(folder, damage,
         whenv.make_policy(folder, make("AtticSwap"))
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.parametrize("name", ["agent", "ppo"])
 def test_a_shipped_agent_is_a_small_ordinary_checkpoint(name):
-    assert sum(file.stat().st_size for file in SHIPPED[name].iterdir()) < 1_000_000
+    assert sum(file.stat().st_size for file in (TRAINING.shipped / name).iterdir()) < 1_000_000
     env = make("AtticSlide", requests=50)
-    assert play(env, name) == play(env, SHIPPED[name])
+    assert play(env, name) == play(env, TRAINING.shipped / name)

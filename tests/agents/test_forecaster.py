@@ -6,9 +6,9 @@ import pytest
 import torch
 
 from episodes import CHAIN_IDS, load_checkpoint, make, play
-from whenv_agents.forecaster.agent import Agent
-from whenv_agents.forecaster.torch_modules import Networks, Scoring
-from whenv_agents.mlp import Mlp
+from whenv_agents.chains.format_1.agent import Agent
+from whenv_agents.chains.format_1.all_boxes import Mlp
+from whenv_agents.chains.format_1.torch_modules import Networks, Scoring
 
 STORED = Path(__file__).parents[1] / "released" / "checkpoint-format-1"
 

@@ -8,15 +8,16 @@ from stable_baselines3 import PPO
 import whenv
 import whenv_agents
 from episodes import CHAIN_IDS, load_checkpoint, make, mean_cost
-from whenv_agents.ppo.agent import SHIPPED, WIDTHS
+from whenv_agents.chains.training import TRAINING
 
+SHIPPED = TRAINING.shipped / "ppo"
 SMALL = {"size": (7, 6), "requests": 400, "quiet": True}
 
 
 @pytest.mark.parametrize("name", CHAIN_IDS)
 def test_ppo_chooses_as_the_torch_network_does(name):
     env = make(name, view="longlist", requests=150, workload="baskets")
-    model = PPO(whenv_agents.ShortlistPolicy, env, policy_kwargs={"widths": WIDTHS})
+    model = PPO(whenv_agents.ShortlistPolicy, env, policy_kwargs={"widths": (48, 32)})
     tensors = {key: torch.tensor(array) for key, array in load_checkpoint(SHIPPED).arrays.items()}
     model.policy.mlp_extractor.load_state_dict(tensors)
     policy, (rows, _), same, over = whenv.make_policy("ppo", env), env.reset(seed=0), [], False

@@ -13,8 +13,10 @@ import whenv
 import whenv_agents
 from episodes import load_checkpoint, make, mean_cost
 from whenv.workloads import Mix
-from whenv_agents.demand import Varied
-from whenv_agents.forecaster import learner, torch_modules
+from whenv_agents.chains.format_1 import learner, torch_modules
+from whenv_agents.chains.training import TRAINING
+from whenv_agents.grid.demand import Varied
+from whenv_agents.learner import Setup
 from whenv_agents.training.budget import Budget
 from whenv_agents.training.plan import Plan
 
@@ -53,8 +55,9 @@ def test_training_writes_tensorboard_logs_and_a_curve(trained):
 @pytest.mark.slow
 def test_ppo_learns_to_choose_without_its_prior(monkeypatch):
     monkeypatch.setattr(torch_modules, "PRIOR", 0.0)  # With no prior, play starts at random.
-    scenarios = Plan({"size": (6, 5), "requests": 300}, None).scenarios
-    student, rewards = learner.Learner(scenarios, [0], {}, Logger(None, [])), []
+    scenarios = Plan(TRAINING, {"size": (6, 5), "requests": 300}).scenarios
+    setup = Setup(TRAINING, scenarios, [0], {}, Logger(None, []))
+    student, rewards = learner.ForecasterLearner(setup), []
     for _ in range(20):
         student.learn(1.0)
         rollout = student._ppo.rollout_buffer
@@ -146,7 +149,7 @@ def test_training_keeps_to_the_earlier_part_of_a_log_and_reports_on_the_later(
 
     monkeypatch.setattr("whenv_agents.training.report.bench", bench)
     log = whenv.read_log([f"item {i % 20}" for i in range(700)] + ["item 0"] * 300)
-    (scenario,) = Plan({"workloads": log}, None).scenarios
+    (scenario,) = Plan(TRAINING, {"workloads": log}).scenarios
     for seed in range(5):
         wanted = scenario.settings.workload(np.random.default_rng(seed), 20, 1, 100)[:, 0]
         assert np.bincount(wanted).max() == 5
@@ -166,7 +169,7 @@ def test_the_split_of_a_log_holds_inside_a_mix(tmp_path, monkeypatch):
 
     monkeypatch.setattr("whenv_agents.training.report.bench", bench)
     mix = Mix([Mix([whenv.read_log([f"item {i % 9}" for i in range(1000)])]), "zipf"])
-    (scenario,) = Plan({"workloads": mix}, None).scenarios
+    (scenario,) = Plan(TRAINING, {"workloads": mix}).scenarios
     assert scenario.settings.workload.workloads[0].workloads[0].part == (0, 0.7)
     whenv_agents.train(tmp_path, workloads=mix, steps=1, **SMALL)
     assert {each.workloads[0].workloads[0].part for each in reported} == {(0.7, 1)}

@@ -22,7 +22,7 @@ from whenv.benchmark import cluster
 from whenv.benchmark.policies import PolicyEntry, pack
 from whenv.chains.family import CHAINS
 from whenv.policies.specs import find_factory
-from whenv_agents.evolution.agent import SHIPPED
+from whenv_agents.chains.training import TRAINING
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -67,7 +67,7 @@ def children(workers):
 
 def test_cluster_gives_the_local_results_even_when_a_worker_is_killed(home, dask, tiny):
     workers = dask.add_workers(2)
-    shutil.copytree(SHIPPED, home / "trained")
+    shutil.copytree(TRAINING.shipped / "agent", home / "trained")
     policies = ["trained", "my_policies:Gated", "my_policies:FailsOnSeedOne"]
 
     class Ready:

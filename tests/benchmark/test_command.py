@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import whenv
-from whenv_agents.evolution.agent import SHIPPED
+from whenv_agents.chains.training import TRAINING
 
 SMALL = "--env AtticSwap --requests 20 --seeds 2"
 
@@ -157,7 +157,7 @@ def test_bad_input_gets_one_message(command, home, line, message):
 
 def test_a_policy_takes_a_label_unless_the_whole_is_a_path(home, command):
     for folder in ("lr=3", "ppo"):
-        shutil.copytree(SHIPPED, home / folder)
+        shutil.copytree(TRAINING.shipped / "agent", home / folder)
     specs = "mine=my_policies:Exchange", "lr=3", "a=lr=3", "ppo", "agent", "direct"
     line = "--env AtticSwap --requests 60 --seeds 1 --json --policy " + " --policy ".join(specs)
     costs = {row["policy"]: row["episodes"] for row in json.loads(command(line).out)["rows"]}

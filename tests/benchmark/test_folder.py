@@ -19,7 +19,7 @@ from whenv.policies.specs import find_factory
 from whenv.reports import plots
 from whenv.reports.rows import Row
 from whenv.workloads import Zipf
-from whenv_agents.evolution.agent import SHIPPED
+from whenv_agents.chains.training import TRAINING
 
 KEPT = Path(__file__).parents[1] / "released" / "results-format-1"
 MINE = {"workloads": "orders.csv", "floor": "map.txt", "policies": "my_policies:Exchange"}
@@ -243,7 +243,7 @@ def test_what_cannot_be_loaded_is_explained(tmp_path, content, message):
 def test_a_tilde_in_any_path_is_the_home_folder(home, monkeypatch, tmp_path):
     monkeypatch.setenv("HOME", str(home))
     monkeypatch.chdir(tmp_path)
-    shutil.copytree(SHIPPED, home / "trained")
+    shutil.copytree(TRAINING.shipped / "agent", home / "trained")
     results = run(workloads="~/orders.csv", floor="~/map.txt", policies="~/trained", out="~/out")
     assert [row["policy"] for row in results.rows] == ["~/trained"]
     assert whenv.load_results("~/out") == whenv.load_results(home / "out") == results

@@ -25,8 +25,8 @@ _POLICIES = {
     "recency": "whenv_baselines.chains.ranked:Recency",
     "frequency": "whenv_baselines.chains.ranked:Frequency",
     "clairvoyant": "whenv_baselines.chains.clairvoyant:Clairvoyant",
-    "agent": "whenv_agents.evolution.agent:EvolvedAgent",
-    "ppo": "whenv_agents.ppo.agent:PpoAgent",
+    "agent": "whenv_agents.chains.training:TRAINING.agent",
+    "ppo": "whenv_agents.chains.training:TRAINING.ppo",
 }
 
 
@@ -40,6 +40,7 @@ class Chains(Family[ChainSettings, ChainSimulation]):
     suites = "whenv.chains.suites:SUITES"
     builder = "whenv.chains.policies.builder:ChainBuilder"
     playback = "whenv.chains.playback:PLAYBACK"
+    training = "whenv_agents.chains.training:TRAINING"
 
     def views(self, settings: ChainSettings) -> Mapping[str, type[View]]:
         return _MOVE_VIEWS if settings.single_moves else _VIEWS

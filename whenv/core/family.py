@@ -39,6 +39,8 @@ class Family(Generic[SettingsT, SimulationT]):
     """A subclass of `whenv.policies.builder.Builder`, where policies need more than `predict`."""
     playback: object = None
     """A `whenv.playback.lineup.Playback`, where a video does not go request by request."""
+    training: object = None
+    """A `whenv_agents.kinds.Training`, without which `whenv train` refuses the kind."""
 
     def views(self, settings: SettingsT) -> Mapping[str, type[View]]:
         """The views that one of its ids has."""

@@ -23,7 +23,8 @@ import numpy as np
 
 from whenv.core.files import write_atomically
 
-_LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}  # Their versions stand for their code.
+# Their versions stand for their code. Numba's version fixes that of llvmlite.
+_LIBRARIES = {"llvmlite", "numba", "numpy", *sys.stdlib_module_names}
 _ADDRESS = re.compile(r" at 0x\w+")
 
 

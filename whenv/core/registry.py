@@ -6,6 +6,7 @@ loads none of the rules.
 
 import importlib
 import itertools
+import operator
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
@@ -86,7 +87,7 @@ def load(target: object) -> Any:
     if not isinstance(target, str):
         return target
     module, _, name = target.partition(":")
-    return getattr(importlib.import_module(module), name)
+    return operator.attrgetter(name)(importlib.import_module(module))
 
 
 def moved_from(module: str) -> Callable[[str], Any]:

@@ -3,11 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, Generic, cast
+from functools import cache
+from typing import Any, ClassVar, Generic, cast
 
 import numpy as np
 from gymnasium import spaces
 
+from whenv.core.jit import Kernel, kernel, pinned
 from whenv.core.pickling import OwnsArrays
 from whenv.core.recycler import Recycler
 from whenv.core.settings import SettingsT
@@ -115,10 +117,27 @@ class ListView(ArrayView[SettingsT, TablesT]):
     """A few legal actions, one to a row. Its spaces are the same on every floor."""
 
     rows: Array
+    list_rows: ClassVar[Kernel]
+    """A static method: the kernel `(tables, state, lane, scratch, actions, features)`, which writes
+    one lane's distinct rows and returns their count, at least 1. The features are 0 beforehand.
+
+    Agents play whole episodes with it. A view that has none must have its own `fill`.
+    """
 
     def __init__(self, simulation: Simulation, bound: float) -> None:
         super().__init__(simulation, -bound, bound)
         self.rows = np.zeros((simulation.lanes, self._shape[0]), np.int64)
+        self._scratches: dict[int, Any] = {}
+
+    def new_scratch(self, tables: TablesT) -> Any:
+        """The work space and the constants that `list_rows` needs, always of the same types."""
+        return 0
+
+    def fill(self, tables: TablesT, start: int, out: Array) -> None:
+        if start not in self._scratches:  # Each thread starts at a lane of its own.
+            self._scratches[start] = self.new_scratch(tables)
+        state, scratch = self.simulation.state, self._scratches[start]
+        _filler(self.list_rows)(tables, state, start, scratch, self.rows, out)
 
     @classmethod
     def choose_rows(cls, simulation: Any, rows: Array, actions: Array) -> None:
@@ -128,3 +147,21 @@ class ListView(ArrayView[SettingsT, TablesT]):
         By default an action that is on no row becomes the first.
         """
         actions[:] = (rows == actions[:, None]).argmax(axis=1)
+
+
+@cache
+def _filler(list_rows: Kernel) -> Kernel:
+    """The kernel that lists each lane's rows, and repeats them until the list is full."""
+
+    @kernel
+    def fill(tables: Any, state: Any, start: int, scratch: Any, rows: Array, out: Array) -> None:
+        for at in range(len(out)):
+            actions, features = rows[start + at], out[at]
+            features[:] = 0
+            count = list_rows(tables, state, start + at, scratch, actions, features)
+            for row in range(count, len(actions)):
+                actions[row] = actions[row - count]
+                for feature in range(features.shape[1]):
+                    features[row, feature] = features[row - count, feature]
+
+    return pinned(fill)

@@ -21,7 +21,7 @@ _VIEWS: Mapping[str, type[View]] = {
 _POLICIES = {
     name: f"whenv_baselines.fleet.dispatchers:{name.title()}"
     for name in ("random", "home", "nearest", "frequency", "clairvoyant")
-} | {"ppo": "whenv_agents.ppo.agent:FleetPpoAgent"}
+} | {"ppo": "whenv_agents.fleet.training:TRAINING.ppo"}
 
 
 class Fleet(Family[FleetSettings, RobotSimulation]):
@@ -35,6 +35,7 @@ class Fleet(Family[FleetSettings, RobotSimulation]):
     suites = "whenv.fleet.suites:SUITES"
     builder = "whenv.fleet.policies.builder:FleetBuilder"
     playback = "whenv.fleet.playback:PLAYBACK"
+    training = "whenv_agents.fleet.training:TRAINING"
 
     def views(self, settings: FleetSettings) -> Mapping[str, type[View]]:
         other = "shortlist" if settings.single_moves else "local"

@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
 from whenv.core.types import Array
 from whenv.envs.single import SingleEnv
 from whenv.policies.compiled import Serving
-from whenv.policies.predicting import Predicting
+from whenv.policies.predicting import Predicting, Translating
 from whenv.policies.protocols import Policy
 
 _SECONDS = 0.1  # About how long a compiled call may take, since Ctrl-C has to wait for it.
@@ -22,7 +23,8 @@ def play_episode(env: SingleEnv, policy: Policy) -> Iterator[Array]:
     comes alone, so that a caller can leave compiling out of its timing.
     """
     costs, observation = np.zeros(len(env.instance.requests)), env.view.observe_one(0)
-    inner = policy.whenv_policy if type(policy) is Predicting else policy
+    is_wrapped = type(policy) in (Predicting, Translating)
+    inner = cast(Predicting, policy).whenv_policy if is_wrapped else policy
     server = inner if isinstance(inner, Serving) and inner.can_serve(env.settings) else None
     state, starts, over, stretch = None, True, False, 1
     while not over:

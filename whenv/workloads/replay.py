@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.random import Generator
 
-from whenv.core.errors import WhenvError, printable
+from whenv.core.errors import WhenvError
 from whenv.core.types import Array
 from whenv.logs import OrderLog
 from whenv.workloads.synthetic import anywhere
@@ -127,11 +127,6 @@ def summary_of(log: OrderLog) -> str:
     skipped = ", ".join(f"{count:,} {reason}" for reason, count in log.skipped.items())
     counts = f"{len(log):,} requests for {len(log.items):,} items"
     return f"{counts}; rows skipped: {skipped}" if skipped else counts
-
-
-def reading_notes(log: OrderLog) -> list[str]:
-    """What the user must be told of a log that was read for them."""
-    return [f"{printable(log.name)}: {note}" for note in (summary_of(log), *log.notes)]
 
 
 def left_out_notes(workload: object, boxes: int) -> list[str]:

@@ -6,7 +6,7 @@ from stable_baselines3.common.vec_env import VecEnv
 
 
 class BareVecEnv(VecEnv):
-    """Most of `VecEnv` is for lanes that are envs of their own, which these are not."""
+    """`VecEnv`'s methods for reaching each lane's env. Here the lanes have none, so it answers."""
 
     render_mode = None
 

@@ -17,7 +17,7 @@ from whenv_agents.sb3.training_env import VecCenterReward, layers
 
 _SEED = 1_000_000  # Far from the seeds of training, and from those that a benchmark starts at.
 _EPISODES = 20
-_ACTIONS = 1000  # That are counted before the illegal ones among them are judged.
+_ACTIONS = 1000  # The share of illegal actions is checked after each so many.
 
 
 class CostCallback(BaseCallback):
@@ -70,8 +70,8 @@ class CostCallback(BaseCallback):
             quiet=True,
             **arguments,
         )
-        for failure in results.failures:
-            raise WhenvError(f"cannot measure {failure['policy']}: {failure['error']}")
+        if failed := results.failures:
+            raise WhenvError(f"cannot measure {failed[0]['policy']}: {failed[0]['error']}")
         self.baseline_costs = {
             row["policy"]: cost
             for row in results.rows

@@ -1,6 +1,5 @@
 """A user's own Stable-Baselines3 model as a policy, in whichever view it was trained."""
 
-import copy
 import dataclasses
 import inspect
 import pickle
@@ -8,8 +7,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import torch
 from gymnasium import spaces
 from sb3_contrib.ars.policies import ARSPolicy
 from stable_baselines3.common.base_class import BaseAlgorithm
@@ -17,14 +14,14 @@ from stable_baselines3.common.policies import BasePolicy
 from stable_baselines3.common.save_util import load_from_zip_file
 from stable_baselines3.common.vec_env import VecNormalize
 
+from whenv.core import registry
 from whenv.core.errors import WhenvError
 from whenv.core.registry import family_of
 from whenv.core.settings import Settings
 from whenv.core.types import Array
-from whenv.fleet.rules.state import MOVE_COUNT
-from whenv.fleet.views.local import WIDTH
 from whenv.policies.lens import Replica
 from whenv.policies.specs import STATISTICS, statistics_for
+from whenv_agents.kinds import trainings
 
 
 class Model:
@@ -85,46 +82,10 @@ class Model:
         return self._network.predict(observation, state, episode_start, greedy, **masks)
 
 
-class SharedModel(Model):
-    """One robot's network, played by all. They draw their moves, so that two that meet part."""
-
-    _deterministic = False
-
-    def __call__(self, env: Any) -> "SharedModel":
-        own = copy.copy(self)
-        own.set_random_seed(None)
-        return own
-
-    def set_random_seed(self, seed: int | None) -> None:
-        self._rng = np.random.default_rng(seed)
-
-    def whenv_settings(self, settings: Settings) -> Settings:
-        if "local" not in family_of(settings.env_id).views(settings):
-            raise WhenvError(
-                f"this model drives robots, and {settings.name} takes no such moves: "
-                "use whenv/FleetMoves-v0"
-            )
-        return dataclasses.replace(settings, view="local")
-
-    def predict(
-        self,
-        observation: Any,
-        state: Any = None,
-        episode_start: Array | None = None,
-        action_masks: Array | None = None,
-    ) -> tuple[Any, Any]:
-        masks = None if action_masks is None else action_masks.reshape(-1, MOVE_COUNT)
-        starts = None if episode_start is None else episode_start.repeat(observation.shape[-2])
-        with torch.random.fork_rng(devices=[]):
-            torch.default_generator.manual_seed(int(self._rng.integers(2**62)))
-            moves, state = super().predict(observation.reshape(-1, WIDTH), state, starts, masks)
-        return moves.reshape(observation.shape[:-1]), state
-
-
 def _model(network: BasePolicy, statistics: VecNormalize | None, note: str = "") -> Model:
-    kinds = network.observation_space.shape, network.action_space
-    is_shared = kinds == ((WIDTH,), spaces.Discrete(MOVE_COUNT))
-    return (SharedModel if is_shared else Model)(network, statistics, note)
+    own = (registry.load(name) for kind in trainings() for name in kind.models)
+    player: type[Model] = next((each for each in own if each.takes(network)), Model)
+    return player(network, statistics, note)
 
 
 def in_memory(model: Any) -> Model:
@@ -159,7 +120,7 @@ def load(path: Path) -> Model:
     if hasattr(network, "lstm_actor"):
         raise WhenvError(f"{path} is a recurrent model: load it, and give the model itself")
     normalized = _was_normalized(data)
-    # Statistics that lie beside a model that ran without any belong to another.
+    # If the model was trained without statistics, any file of them beside it is another model's.
     if (normalized or data.get("_last_obs") is None) and (file := statistics_for(path)):
         return _model(network, _load_statistics(file, network))
     note = (
@@ -174,7 +135,8 @@ def _was_normalized(data: Mapping[str, Any]) -> bool:
         return False
     if "buffer_size" not in data:
         return True
-    # Off-policy learners keep that observation in any case. Normalised ones leave their space.
+    # Off-policy learners keep that observation even without VecNormalize. With it, the last
+    # observation that they saw lies outside its space.
     last = data["_last_obs"]
     first = {key: each[0] for key, each in last.items()} if isinstance(last, dict) else last[0]
     return first not in data["observation_space"]

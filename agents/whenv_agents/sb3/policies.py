@@ -8,14 +8,21 @@ from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor, nn
 
-from whenv.chains.views import longlist, planes, shortlist
 from whenv.core.errors import WhenvError
-from whenv.fleet.views import shortlist as fleet
+from whenv.core.registry import load
+from whenv.core.types import Array
+from whenv_agents.kinds import trainings
 
 SHARPNESS = 3.0
-"""Scores are multiplied by this, which saves the first part of training."""
+"""Scores are multiplied by this, so that choices become decisive early in training."""
 
-_ILLEGAL = -1e8
+_MOVED = {
+    "PlanesPolicy": "whenv_agents.chains.networks:PlanesPolicy",
+    "_Cells": "whenv_agents.chains.networks:Cells",
+    "_ShortRows": "whenv_agents.chains.networks:ShortRows",
+    "_Rows": f"{__name__}:Rows",
+}
+"""Classes that users' model files look for in this module, and where each is defined."""
 
 
 class Scoring(nn.Module):
@@ -36,7 +43,7 @@ class Scoring(nn.Module):
         return value
 
 
-class _ScoringPolicy(MaskableActorCriticPolicy):
+class ScoringPolicy(MaskableActorCriticPolicy):
     """The maskable base class serves plain PPO and A2C too, which pass it no masks."""
 
     _widths: tuple[int, int]
@@ -74,8 +81,9 @@ class _ScoringPolicy(MaskableActorCriticPolicy):
         return super()._get_constructor_parameters() | {"net_arch": None, "widths": self.widths}
 
 
-class ShortlistPolicy(_ScoringPolicy):
-    """For PPO and MaskablePPO on the longlist or any id's shortlist. It plays on any floor.
+class ShortlistPolicy(ScoringPolicy):
+    """For PPO and MaskablePPO on a list view, or on any Box of rows by features whose actions
+    choose a row. It plays on any floor.
 
     `policy_kwargs={"widths": (32, 32)}` sets its two hidden layers.
 
@@ -89,43 +97,17 @@ class ShortlistPolicy(_ScoringPolicy):
     _widths = (32, 32)
 
     def _scoring(self, seen: Any, actions: Any, widths: tuple[int, int]) -> Scoring:
-        if seen.shape == (shortlist.ROWS, len(shortlist.FEATURES)):
-            return _ShortRows(len(shortlist.FEATURES), widths)
-        if seen.shape in [(view.ROWS, len(view.FEATURES)) for view in (longlist, fleet)]:
-            return _Rows(seen.shape[1], widths)
-        raise WhenvError(
-            "ShortlistPolicy reads a list of links: make the env with view='shortlist' or "
-            "'longlist'. For view='planes' there is PlanesPolicy"
-        )
-
-
-class PlanesPolicy(_ScoringPolicy):
-    """For PPO and MaskablePPO on the planes of a chain id. It rules out illegal cells by itself.
-
-    `policy_kwargs={"widths": (16, 16)}` sets its two hidden layers.
-
-    Example:
-        >>> from stable_baselines3 import PPO
-        >>> from whenv_agents import make_training_env
-        >>> model = PPO(PlanesPolicy, make_training_env("AtticSwap", 64, view="planes"), n_steps=32)
-    """
-
-    __module__ = "whenv_agents"
-    _widths = (16, 16)
-
-    def _scoring(self, seen: Any, actions: Any, widths: tuple[int, int]) -> Scoring:
-        channels, *plane = seen.shape or (0,)
-        if len(plane) != 2 or channels != len(planes.CHANNELS):
+        if len(seen.shape or ()) != 2 or actions != spaces.Discrete(seen.shape[0]):
             raise WhenvError(
-                "PlanesPolicy reads the planes: make the env with view='planes'. "
-                "For view='shortlist' there is ShortlistPolicy"
+                "ShortlistPolicy chooses a row of a list: make the env with view='shortlist' or "
+                "'longlist'. For view='planes' there is PlanesPolicy"
             )
-        if actions != spaces.Discrete(plane[0] * plane[1] + 1):
-            raise WhenvError("PlanesPolicy chooses links: on a Moves id use 'MlpPolicy'")
-        return _Cells(plane[0], plane[1], widths)
+        own = (kind.row_networks.get(seen.shape) for kind in trainings())
+        network: type[Rows] = load(next(filter(None, own), Rows))
+        return network(seen.shape[1], widths)
 
 
-class _Rows(Scoring):
+class Rows(Scoring):
     def __init__(self, features: int, widths: tuple[int, int]) -> None:
         super().__init__(features, 2 * features, widths)
         self._features = features
@@ -139,69 +121,15 @@ class _Rows(Scoring):
         return rows
 
 
-class _ShortRows(_Rows):
-    def _rows(self, rows: Tensor) -> Tensor:
-        """Costs add up, so the lengths that the view has squashed are made linear again."""
-        squashed = rows[..., :3].clamp(-0.9, 0.9)
-        return torch.cat([2 * squashed / (1 - squashed.abs()), 2 * rows[..., 3:]], -1)
+def __getattr__(name: str) -> Any:
+    if name not in _MOVED:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return load(_MOVED[name])
 
 
-class _Cells(Scoring):
-    """Describes each slot by its box and by its distances to the head, origin and access points."""
-
-    _FEATURES = 12
-    _xy: Tensor
-
-    def __init__(self, height: int, width: int, widths: tuple[int, int]) -> None:
-        super().__init__(self._FEATURES, self._FEATURES + 1, widths)
-        self._plane = height, width
-        y, x = torch.meshgrid(torch.arange(height), torch.arange(width), indexing="ij")
-        self.register_buffer("_xy", torch.stack([x.ravel(), y.ravel()]).float(), persistent=False)
-
-    def forward(self, flat: Tensor) -> tuple[Tensor, Tensor]:
-        seen = flat.reshape(len(flat), len(planes.CHANNELS), -1)
-        slots, xy, depth, digging = self._survey(seen[0])
-        _, empty, _, origin, head, drafted, recency, heat, urgency = seen[..., slots].unbind(1)
-
-        def distance_to(mark: Tensor) -> Tensor:
-            return ((mark @ xy.T)[..., None] - xy).abs().sum(1)
-
-        def at_head(plane: Tensor) -> Tensor:
-            return (plane * head).sum(1, keepdim=True).expand_as(head)
-
-        free = empty + origin
-        link, back = distance_to(head), distance_to(origin)
-        heat, recency = 3 * heat * (1 - free), torch.maximum(recency, urgency) * (1 - free)
-        rise = depth - at_head(depth)
-        cells = torch.stack(
-            [
-                *(free, link, back * (1 - free), link + back - at_head(back), rise, at_head(depth)),
-                *(digging.expand_as(free), heat, recency, at_head(heat), at_head(recency)),
-                at_head(heat) * rise,
-            ]
-        )
-        scores = SHARPNESS * self.scorer(cells.flatten(1).T).view_as(free)
-        no_choice = at_head(free)
-        logits = flat.new_full((len(flat), seen.shape[-1] + 1), _ILLEGAL)
-        logits[:, slots] = scores.masked_fill(drafted + no_choice > 0, _ILLEGAL)
-        logits[:, -1] = (scores * origin).sum(1)  # Close is the link to the origin.
-        own = cells[:, torch.arange(len(flat)), origin.argmax(1)]
-        room = (free * link).sum(1) / free.sum(1).clamp(1)
-        return logits, self.critic(torch.cat([own, room[None]]).T)
-
-    def _survey(self, seen: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-        """The slots with their places, mean distances to the access points, and digging."""
-        slot, corridor = seen[0] == 1, (seen[0] == 0.5).reshape(1, *self._plane)
-        slots, reached = slot.nonzero()[:, 0], corridor
-        blockers = torch.zeros_like(corridor, dtype=seen.dtype)
-        for _ in range(4 * int(corridor.any())):
-            reached = nn.functional.max_pool2d(reached.float(), 3, 1, 1) > 0
-            blockers += ~reached
-        blockers, xy = blockers.ravel()[slots], self._xy[:, slots]
-        distance = (xy[..., None] - self._xy[:, None, seen[2] == 1]).abs().sum(0).mean(1)
-        digging = blockers * (2 * blockers + 4)
-        unit = (distance + digging).mean().clamp(1) / 2
-        return slots, xy / unit, (distance + digging) / unit, digging / unit
+def arrays_of(network: nn.Module, prefix: str = "") -> dict[str, Array]:
+    """A network's weights by name. They share its memory, and so follow it as it learns."""
+    return {name: tensor.numpy() for name, tensor in network.state_dict(prefix=prefix).items()}
 
 
 def dense(inputs: int, first: int, second: int, outputs: int) -> nn.Sequential:

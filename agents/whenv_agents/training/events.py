@@ -1,4 +1,4 @@
-"""TensorBoard's log. Its own writer is a thread, which meets a full disk with a traceback."""
+"""TensorBoard's log. Its own writer runs in a thread, where a full disk prints a traceback."""
 
 import io
 import os

@@ -1,30 +1,25 @@
 """What a run trains on: checked, and in a form that a checkpoint can hold."""
 
+import dataclasses
 import os
 from collections.abc import Mapping
 from typing import Any
 
 from whenv.benchmark.cases import env_ids
 from whenv.benchmark.labels import listed, name_of, named
-from whenv.core.errors import WhenvError, checked_path, unknown_argument, whole_number
-from whenv.envs.arguments import EnvArguments
+from whenv.core.errors import WhenvError, checked_path, printable, whole_number
+from whenv.core.family import Family
+from whenv.core.registry import family_of
+from whenv.envs.arguments import chosen, for_env, settings_of_id
 from whenv.floors.floor import Floor
-from whenv.workloads import Replay
-from whenv.workloads.replay import left_out_notes, reading_notes
-from whenv.workloads.specs import NAMED, as_workload
-from whenv_agents.scenarios import FLEET_IDS, Scenario, scenarios, varied_scenarios
+from whenv_agents.kinds import Training
+from whenv_agents.learner import Scenario
 
-ENV_ARGUMENTS = ("requests", *EnvArguments.__annotations__)
+TRAINED_SHARE = 0.7
+"""Of a log. The rest is only for reporting."""
+
 _OBJECT = "<python> "
-_DEFAULTS: dict[str, Any] = {
-    "envs": ["whenv/AtticSwap-v0"],
-    "workloads": ["zipf"],
-    "seed": 0,
-    "vary": False,
-    "log_options": {},
-    **dict.fromkeys(ENV_ARGUMENTS),
-    "lookahead": 0,
-}
+_OWN = ("envs", "workloads", "seed", "vary", "log_options")  # The other settings are the env's.
 
 
 class Plan:
@@ -33,63 +28,83 @@ class Plan:
     A resumed run passes its `stored` ones too, which fill those gaps and must match the rest.
     """
 
-    def __init__(self, given: Mapping[str, Any], stored: Mapping[str, Any] | None) -> None:
-        for name in given.keys() - _DEFAULTS.keys():
-            raise unknown_argument(name, ENV_ARGUMENTS)
-        chosen = {name: value for name, value in given.items() if value is not None}
-        for name in (stored or {}).keys() - chosen.keys():
-            if _OBJECT in repr((stored or {})[name]):
-                raise WhenvError(f"this run's {name} came from Python: pass the same to resume it")
-        settings = {**_DEFAULTS, **(stored or {}), **chosen}
-        settings["envs"] = env_ids(settings["envs"])
-        settings["workloads"] = list(map(_anchored, listed("workloads", settings["workloads"])))
-        settings["floor"] = _anchored(settings["floor"])
-        self.envs: list[str] = settings["envs"]
+    def __init__(
+        self, training: Training, given: Mapping[str, Any], stored: Mapping[str, Any] | None = None
+    ) -> None:
+        self.training, self.family = training, family_of(training.env)
+        settings = _merged(training, given, stored or {})
+        self.envs = settings["envs"] = env_ids(settings["envs"])
         self.seed = whole_number("seed", settings["seed"], 0, 2**62)
+        read, specs = self.family.settings.read_workload, listed("workloads", settings["workloads"])
+        readings = [read(spec, **settings["log_options"]) for spec in specs]
+        pairs = list(zip(specs, readings, strict=True))
+        settings["workloads"] = [_anchored(spec) if each.log else spec for spec, each in pairs]
+        settings["floor"] = _anchored(settings.get("floor"))
         self.settings = {name: _plain(value) for name, value in settings.items()}
-        for name, value in (stored or {}).items():
-            if self.settings[name] != value:
-                raise WhenvError(
-                    f"this run has {name}={value!r}, not {self.settings[name]!r}: leave that out "
-                    "to resume it, or start a new run from its weights with --start-from"
-                )
+        if stored is not None:
+            _check_unchanged(stored, self.settings)
 
-        self.arguments = {k: settings[k] for k in ENV_ARGUMENTS if settings[k] is not None}
-        self.is_fleet = are_fleets(self.envs)
-        if self.is_fleet and not settings["lookahead"]:
-            del self.arguments["lookahead"]
-        loaded = [as_workload(spec, **settings["log_options"]) for spec in settings["workloads"]]
-        self.workloads = named(
-            (each.log.name if isinstance(each, Replay) else name_of(spec), each)
-            for spec, each in zip(settings["workloads"], loaded, strict=True)
-        )
+        others = {name: value for name, value in settings.items() if name not in _OWN}
+        self.arguments = for_env(self.envs[0], chosen(others))
+        self.workloads = named((each.log or name_of(spec), each.workload) for spec, each in pairs)
         self.scenarios: list[Scenario] = []
         for env_id in self.envs:
-            self.scenarios += scenarios(env_id, loaded, self.arguments)
-            if settings["vary"]:
-                self.scenarios += varied_scenarios(env_id, settings["lookahead"])
-
-    @property
-    def notes(self) -> list[str]:
+            for workload in self.workloads.values():
+                part = training.part_of(workload, 0, TRAINED_SHARE)
+                self._add(env_id, self.arguments | {"workload": part}, varied=False)
+            for arguments in training.varied(env_id, self.arguments) if settings["vary"] else ():
+                self._add(env_id, arguments, varied=True)
+        notes = [
+            f"{printable(each.log)}: {note}"
+            for each in readings
+            for note in (each.summary, *each.assumed)
+            if note
+        ]
+        notes += [note for own, varied in self.scenarios if not varied for note in own.notes()]
+        self.notes = list(dict.fromkeys(notes))
         """How the logs were read and cut."""
-        notes = []
-        for scenario in self.scenarios:
-            if isinstance(workload := scenario.settings.workload, Replay):
-                notes += reading_notes(workload.log)
-                notes += left_out_notes(workload, scenario.settings.boxes)
-        return list(dict.fromkeys(notes))
+
+    def _add(self, env_id: str, arguments: Mapping[str, Any], *, varied: bool) -> None:
+        """An id of single moves trains as its sibling, whose policies play it too."""
+        settings = settings_of_id(env_id, **arguments).playable()[-1]
+        requests = arguments.get("requests") or self.training.requests(settings)
+        self.scenarios.append(Scenario(dataclasses.replace(settings, requests=requests), varied))
 
 
-def are_fleets(envs: Any) -> bool:
-    kinds = {env_id in FLEET_IDS for env_id in env_ids(envs)}
-    if len(kinds) > 1:
-        raise WhenvError("one agent cannot play a fleet and the other envs: train one for each")
-    return kinds.pop()
+def one_family(envs: Any) -> Family:
+    family, *others = dict.fromkeys(map(family_of, env_ids(envs)))
+    if others:
+        raise WhenvError(
+            f"one agent cannot play {family.name} and {others[0].name}: train one for each"
+        )
+    return family
+
+
+def _merged(
+    training: Training, given: Mapping[str, Any], stored: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The given settings, then the stored ones, and then the defaults."""
+    kind = family_of(training.env).settings
+    given = {name: value for name, value in given.items() if value is not None}
+    if lost := [name for name in stored if name not in given and _OBJECT in repr(stored[name])]:
+        raise WhenvError(f"this run's {lost[0]} came from Python: pass the same to resume it")
+    defaults = {"envs": training.env, "workloads": kind.defaults["workload"], "seed": 0}
+    defaults |= {"vary": False, "log_options": {}, **dict.fromkeys(kind.work_arguments())}
+    return {**defaults, "lookahead": 0, **stored, **given}
+
+
+def _check_unchanged(stored: Mapping[str, Any], settings: Mapping[str, Any]) -> None:
+    if changed := [name for name in settings if settings[name] != stored.get(name)]:
+        name = changed[0]
+        raise WhenvError(
+            f"this run has {name}={stored.get(name)!r}, not {settings[name]!r}: leave that out "
+            "to resume it, or start a new run from its weights with --start-from"
+        )
 
 
 def _anchored(spec: Any) -> Any:
     """A file's path is made absolute, so that the run resumes from any folder."""
-    if not isinstance(spec, str | os.PathLike) or spec in NAMED:
+    if not isinstance(spec, str | os.PathLike):
         return spec
     path = checked_path(spec)
     return str(path.resolve()) if os.path.exists(path) else os.fspath(spec)  # noqa: PTH110
@@ -105,4 +120,6 @@ def _plain(value: Any) -> Any:
         return str(value)
     if hasattr(value, "tolist"):
         return value.tolist()
+    if isinstance(value, os.PathLike):
+        return _anchored(value)
     return value if isinstance(value, str | int | float | None) else _OBJECT + name_of(value)

@@ -1,5 +1,6 @@
 """Measuring an agent as it learns, on seeds and stretches of log that it does not train on."""
 
+import math
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -9,43 +10,51 @@ from matplotlib.figure import Figure
 from whenv import bench
 from whenv.core.errors import WhenvError
 from whenv.core.files import replacing
-from whenv_agents.scenarios import TRAINED_SHARE, part_of
-from whenv_agents.training.plan import Plan
+from whenv.policies.specs import BuiltIn
+from whenv_agents.training.plan import TRAINED_SHARE, Plan
 
-BASELINES = {"nearest": "#56B4E9", "recency": "#009E73", "frequency": "#0072B2"}
-FLEET_BASELINES = ("home", "frequency")
 CURVE = "learning-curve.png"
 
+_COLOURS = ("#0072B2", "#009E73", "#56B4E9", "#CC79A7", "#E69F00")  # The last baseline's first.
 _SEED = 1_000_000  # Far from the seeds of training, and from those that a benchmark starts at.
 
 
 def ratios(plan: Plan, policies: dict[str, Any]) -> tuple[str, dict[str, float]]:
     """A reference, and each policy's cost over it: a geometric mean over envs and workloads.
 
-    The reference is Block-LRU, unless the floor is a fleet's or not of a shape that it can play.
+    The reference is the family's, if that can play every floor.
     """
-    references = ["nearest"] if plan.is_fleet else ["block-lru", "nearest"]
-    asked = {name: name for name in references} | policies
+    own = [each.settings for each in plan.scenarios if not each.varied]
+    usual, spare = plan.family.reference, plan.training.spare_reference
+    references = [usual] if spare is None else [usual, spare]
+    asked = {name: BuiltIn(name) for name in references} | policies
+    part_of = plan.training.part_of
     results = bench(
-        "Fleet" if plan.is_fleet else plan.envs,  # Its two ids cost the same.
+        [each.env_id for each in own],
         {name: part_of(each, TRAINED_SHARE, 1) for name, each in plan.workloads.items()},
         asked,
         seed=_SEED,
-        seeds=max(1, 4 // (len(plan.envs) * len(plan.workloads))),
+        seeds=max(1, 4 // len(own)),
         quiet=True,
-        **{"requests": plan.scenarios[0].settings.requests, **plan.arguments},
+        **{"requests": own[0].requests, **plan.arguments},
     )
-    for failure in results.failures:
-        raise WhenvError(f"cannot measure {failure['policy']}: {failure['error']}")
-    rows = {name: [row for row in results.rows if row["policy"] == name] for name in asked}
-    reference = next(name for name in references if len(rows[name]) == len(rows["nearest"]))
+    if failed := results.failures:
+        raise WhenvError(f"cannot measure {failed[0]['policy']}: {failed[0]['error']}")
+    costs = {
+        name: [row["cost_per_request"] for row in results.rows if row["policy"] == name]
+        for name in asked
+    }
+    reference = max(references, key=lambda name: len(costs[name]))
+    return reference, {
+        name: geometric_mean(map(_ratio, costs[name], costs[reference])) for name in policies
+    }
 
-    def relative(policy: str) -> float:
-        pairs = zip(rows[policy], rows[reference], strict=True)
-        costs = [(own["cost_per_request"], other["cost_per_request"]) for own, other in pairs]
-        return geometric_mean(own / other if own and other else 1 for own, other in costs)
 
-    return reference, {policy: relative(policy) for policy in policies}
+def _ratio(cost: float | None, reference: float | None) -> float:
+    """A policy that stalled has no cost, and counts as infinitely dear."""
+    if cost is None:
+        return math.inf
+    return cost / reference if cost and reference else 1
 
 
 def draw_curve(folder: Path, training: dict[str, Any]) -> None:
@@ -54,8 +63,9 @@ def draw_curve(folder: Path, training: dict[str, Any]) -> None:
     steps, values = zip(*training["curve"], strict=True)
     axes.plot(steps, values, "o-", color="#D55E00", ms=3, zorder=3, label=f"agent {values[-1]:.3f}")
     lines = {reference: 1.0} | training["baselines"]
+    colours = dict(zip(reversed(training["baselines"]), _COLOURS, strict=False))
     for name, value in sorted(lines.items(), key=lambda line: line[1]):
-        colour = BASELINES.get(name, "#333333")
+        colour = colours.get(name, "#333333")
         axes.axhline(
             value, color=colour, linestyle="--", linewidth=1.2, label=f"{name} {value:.3f}"
         )

@@ -1,0 +1,1 @@
+"""The agents of chains, and how they are trained."""

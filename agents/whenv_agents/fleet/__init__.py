@@ -1,0 +1,1 @@
+"""The agents of a fleet, and how they are trained."""

@@ -1,0 +1,1 @@
+"""What the training of chains and of a fleet share."""

@@ -1,1 +1,0 @@
-"""The method `ppo`: plain PPO on the longlist, or on a fleet's shortlist."""
