@@ -61,7 +61,7 @@ def _require(ground: Array, usable: Array, verb: str, advice: str) -> None:
 
 
 def _main_corridor(ground: Array, access: Array) -> Array:
-    """The largest connected corridor with a door of the first access point. Others go unused."""
+    """The largest connected corridor with a door of the first access point: the only one used."""
     spot_of, neighbours = _number(ground == CORRIDOR)
     queue = np.empty(len(neighbours), np.int32)
     main = np.zeros(0, np.int32)
@@ -146,7 +146,7 @@ def _find_junction(neighbours: Array, door: int) -> tuple[int, int, int]:
 def _fill_bay(
     neighbours: Array, junction: int, seen: Array, places: Array, first: int, wanted: int
 ) -> int:
-    """List parking places breadth first: filled from the last, none blocks the way to another."""
+    """List parking places breadth first, so that filling them from the last never blocks a way."""
     room = 0
     for head in range(wanted):
         if head > room:

@@ -31,7 +31,7 @@ class Costs(NamedTuple):
 
 
 class ChainFloor(OwnsArrays):
-    """Each `Floor` makes one and keeps it. Under slide, that refuses a floor with buried slots."""
+    """What chains need to know of a `Floor`. Under slide, a floor with buried slots is refused."""
 
     def __init__(self, floor: Floor) -> None:
         self._ground = floor.ground.copy()  # Kernels are compiled for writable arrays.
@@ -71,7 +71,7 @@ class ChainFloor(OwnsArrays):
         )
 
     def shared_tables(self) -> Tables:
-        """The same, with one route cache for all callers in this thread."""
+        """Like `tables`, but with one route cache for all callers in this thread."""
         if not hasattr(self._local, "tables"):
             self._local.tables = self.tables()
         tables: Tables = self._local.tables
@@ -90,7 +90,7 @@ class ChainFloor(OwnsArrays):
 
     @cached_property
     def costs(self) -> Costs:
-        """Over all pairs of slot and access point. Past four million, over a sample of points."""
+        """The costs over all pairs of slot and access point, or over a sample past four million."""
         tables, slots = self.tables(), self._slots
         full = np.where(tables.ground == EMPTY, 0, tables.ground).astype(np.int32)
         stride = math.ceil(len(self._access) / max(4, _COSTED_PAIRS // len(slots)))

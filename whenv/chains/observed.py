@@ -1,4 +1,4 @@
-"""The one way by which an observation from outside reaches the kernels."""
+"""Checks observations that come from outside, before any kernel reads them."""
 
 from typing import Any
 
@@ -11,8 +11,6 @@ from whenv.chains.settings import ChainSettings
 from whenv.core.jit import pinned
 from whenv.core.simulation import not_an_observation
 from whenv.grid.heat import HEAT_SCALES
-
-KEYS = ("age", "chain", "grid", "heat", "request")
 
 _derive = pinned(observed.derive)
 

@@ -71,7 +71,7 @@ class _SingleMoves(Steps):
         return last
 
     def fetch_costs(self, floor: Floor) -> Array:
-        """In a corridor, that is the mean ℓ1 distance to the access points."""
+        """For a corridor cell, R is the mean ℓ1 distance to the access points."""
         own, corridor = chain_floor(floor), floor.ground.ravel() == CORRIDOR
         costs: Array = own.costs.fetch + corridor * own.distances
         return costs

@@ -10,5 +10,5 @@ HEAT_SCALES = (0.5, 3.0, 30.0)
 
 @inlined
 def warmth(heat: np.float32, scale: int) -> np.float32:
-    """Heat squeezed into 0 to 1. The heat that every box has under uniform demand becomes 0.5."""
+    """Heat mapped to the range 0 to 1. Under uniform demand, every box is near 0.5."""
     return heat / (heat + np.float32(HEAT_SCALES[scale]))

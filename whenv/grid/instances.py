@@ -22,20 +22,22 @@ def checked_placement(floor: Floor, placement: Any) -> Array:
     if len(cells) == 0:
         raise WhenvError("the placement is empty: give an (x, y) for each box")
     x, y = cells.T
-    for box in np.flatnonzero((x < 0) | (x >= floor.width) | (y < 0) | (y >= floor.height)):
+    if (outside := (x < 0) | (x >= floor.width) | (y < 0) | (y >= floor.height)).any():
+        box = outside.argmax()
         raise WhenvError(
             f"the placement puts box {box} at ({x[box]}, {y[box]}), off this "
             f"{floor.width}x{floor.height} floor: choose from floor.slots"
         )
-    for box in np.flatnonzero(floor.ground[y, x] != EMPTY):
+    if (on_no_slot := floor.ground[y, x] != EMPTY).any():
+        box = on_no_slot.argmax()
         what = "corridor" if floor.ground[y[box], x[box]] == CORRIDOR else "wall"
         raise WhenvError(
             f"the placement puts box {box} on the {what} at ({x[box]}, {y[box]}): "
             "choose from floor.slots"
         )
     indices: Array = (y * floor.width + x).astype(np.int32)
-    for index in np.flatnonzero(np.bincount(indices) > 1):
-        first, second = np.flatnonzero(indices == index)[:2]
+    if (repeated := np.bincount(indices) > 1).any():
+        first, second = np.flatnonzero(indices == repeated.argmax())[:2]
         raise WhenvError(
             f"the placement repeats the cell ({x[first]}, {y[first]}), for boxes {first} and "
             f"{second}: give each box a slot of its own"
@@ -76,7 +78,7 @@ def integer_pairs(name: str, value: Any, wanted: str) -> Array:
 def next_requests(wanted: Array, boxes: int) -> tuple[Array, Array]:
     """When each box is first wanted, and after each request, when its box is wanted again.
 
-    Never is `len(wanted)`.
+    A box that is not wanted (again) gets `len(wanted)`.
     """
     order = np.argsort(wanted, kind="stable")
     again = wanted[order[1:]] == wanted[order[:-1]]

@@ -18,7 +18,7 @@ _ARRAYS = ("rows", "orders", "stations", "utc_offsets", "whole_counts")
 
 
 def to_plain(value: Any) -> Any:
-    """Raises `TypeError`, as `json` does, for what has no such form."""
+    """An argument as plain values. Like `json`, raises `TypeError` if it has no such form."""
     if isinstance(value, np.ndarray) and value.dtype.kind == "M":
         return value.astype(np.int64).tolist()  # A log's times, in microseconds since 1970.
     if isinstance(value, np.ndarray | np.generic):

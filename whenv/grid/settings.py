@@ -149,7 +149,7 @@ def _checked_boxes(floor: Floor, slots: int, boxes: int | None) -> int:
 
 
 def _warn_of_log(workload: Workload, spec: object, boxes: int) -> None:
-    """Log the notes on an order log, but not those that the user can read off their own object."""
+    """Warn of the notes on an order log, unless the user passed the object that holds them."""
     if isinstance(workload, Replay) and workload is not spec:
         assumed = () if workload.log is spec else workload.log.notes
         for note in (*assumed, *left_out_notes(workload, boxes)):

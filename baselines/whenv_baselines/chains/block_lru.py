@@ -95,7 +95,7 @@ def _warehouse_containers(floor: Floor) -> Containers:
 
 
 def _group(floor: Floor, labels: Array, paths: Array) -> Containers:
-    """From each cell's container, and the containers after each access point."""
+    """Group the slots by container. `paths[access point]` lists its containers, nearest first."""
     of_slot = labels.ravel()[floor.slot_indices]
     order = np.argsort(of_slot, kind="stable")
     spans = np.searchsorted(of_slot[order], np.stack([paths, paths + 1], axis=-1))

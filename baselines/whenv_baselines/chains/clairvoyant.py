@@ -37,7 +37,9 @@ from whenv_baselines.chains.valued.values import (
 TUNED = resources.files(__package__) / "clairvoyant.json"
 """`[demand, kind, parameter]`, for any demand and for cycles: see `tune_clairvoyant.py`."""
 _SLACK = 4.0
-_STRETCH, _CLEAR_LEAD = 128, 0.96  # Of a trial: the requests between looks, and when it may stop.
+# A trial compares costs after every so many requests, and stops once the first set of parameters
+# costs less than this share of the last.
+_STRETCH, _CLEAR_LEAD = 128, 0.96
 
 
 class Foresight(NamedTuple):
@@ -83,12 +85,12 @@ def _study(docks: Docks, lane: int, requests: Array) -> None:
 
 
 class Clairvoyant(CompiledPlanner):
-    """A box's signals are its true wait and its rank by that. Its home is where it is wanted."""
+    """Values a box by the true time until its next request, and by where that request is."""
 
     _search = Search(_find, notice=_read_future)
 
     def __init__(self, env: Any, parameters: Array | None = None) -> None:
-        """`parameters` has a row for each lane that is to play one episode with its own."""
+        """`parameters[lane]` replaces the tuned ones, for lanes that all play one episode."""
         super().__init__(env)
         self._parameters = parameters
         self._known: dict[int, Instance] = {}
@@ -130,9 +132,9 @@ class Clairvoyant(CompiledPlanner):
         return seen
 
     def _best_parameters(self, instance: Instance) -> Array:
-        """Play the episode with each set, and with no values at all, which is best on a cycle.
+        """Try the episode with each tuned set, and with all zeros, which is best on a cycle.
 
-        Once sorting has clearly paid, the set for any demand is taken without playing on.
+        Once the set for any demand is clearly ahead of the zeros, it is taken without playing on.
         """
         tuned = _tuned()[:, kind_of(self._settings.floor)]
         sets: Array = np.vstack([tuned, np.zeros(PARAMETERS)])

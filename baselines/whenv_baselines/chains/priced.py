@@ -30,10 +30,12 @@ from whenv_baselines.chains.search import (
 from whenv_baselines.chains.tiles import Tiles, tiles_of
 
 _WEIGHED = 8  # Links whose true cost is worked out before one is chosen.
-_HIGHEST = 1e6  # Beyond this, a price times a length drowns every cost in rounding.
+_HIGHEST = 1e6  # With higher prices, the costs of links would be lost in float32 rounding.
 
 
-class Market(NamedTuple):
+class Pricing(NamedTuple):
+    """The search's memory: the prices, and what the search works with."""
+
     prices: Array  # [lane, box]
     ranks: Ranks  # from which the built-in policies fill `prices`
     tiles: Tiles
@@ -42,17 +44,17 @@ class Market(NamedTuple):
 
 
 @inner
-def _cheapest_chain(tables: Tables, market: Market, state: State, lane: int, links: Array) -> int:
-    grid, prices, best = state.grid[lane], market.prices[lane], market.best
+def _cheapest_chain(tables: Tables, memory: Pricing, state: State, lane: int, links: Array) -> int:
+    grid, prices, best = state.grid[lane], memory.prices[lane], memory.best
     origin: Any = np.int64(state.draft[lane, 0])  # A Draft keeps its types from link to link.
     access: Any = np.int64(state.draft[lane, 1])
     count = 0
-    if market.ranks.by != UNRANKED:
-        price_by_rank(market.ranks, state, lane, prices)
-    survey(tables, market.tiles, grid, prices, origin, access, market.found)
+    if memory.ranks.by != UNRANKED:
+        price_by_rank(memory.ranks, state, lane, prices)
+    survey(tables, memory.tiles, grid, prices, origin, access, memory.found)
     draft = Draft(origin, access, access, fetch(tables, grid, origin, access, None)[1])
     while not ends_chain(state, lane, draft.head):
-        best_links(tables, market.tiles, grid, prices, market.found, draft, best)
+        best_links(tables, memory.tiles, grid, prices, memory.found, draft, best)
         draft = Draft(origin, access, best[0].cell, best[0].stand)
         links[count] = action_for(state, lane, draft.head)
         count += 1
@@ -61,13 +63,13 @@ def _cheapest_chain(tables: Tables, market: Market, state: State, lane: int, lin
 
 @inner
 def _lightest_row(
-    tables: Tables, market: Market, state: State, lane: int, rows: Array, action: int
+    tables: Tables, memory: Pricing, state: State, lane: int, rows: Array, action: int
 ) -> int:
     """The first link of the lightest chain that keeps to the cells of the list.
 
-    Counting on other cells would lead it on and on, towards links that no list offers.
+    A plan through other cells would keep growing the chain, towards links that no list offers.
     """
-    grid, prices, tiles, found = state.grid[lane], market.prices[lane], market.tiles, market.found
+    grid, prices, tiles, found = state.grid[lane], memory.prices[lane], memory.tiles, memory.found
     draft = state.draft[lane, : state.progress[lane].links]
     origin, head = draft[0], draft[-1]
     found.occupied[:] = found.free[:] = NONE
@@ -148,10 +150,10 @@ class PricedPolicy(CompiledPlanner):
         where[grid[cells]] = cells
         return values.reshape(*values.shape[:-2], -1).take(where, axis=-1)
 
-    def _new_memory(self, settings: ChainSettings, lanes: int) -> Market:
+    def _new_memory(self, settings: ChainSettings, lanes: int) -> Pricing:
         tiles, prices = tiles_of(settings.floor), np.zeros((lanes, settings.boxes), np.float32)
         ranks = self._new_ranks(settings.boxes, lanes)
-        return Market(prices, ranks, tiles, new_survey(tiles), np.zeros(_WEIGHED, LINK))
+        return Pricing(prices, ranks, tiles, new_survey(tiles), np.zeros(_WEIGHED, LINK))
 
     def _new_ranks(self, boxes: int, lanes: int) -> Ranks:
         return new_ranks(UNRANKED, (0, 0), 0, 0)
@@ -179,7 +181,7 @@ class PricedPolicy(CompiledPlanner):
 @pinned
 @kernel
 def _take_prices(given: Array, prices: Array) -> int:
-    """Returns the first box whose price is too large, or no number."""
+    """Copy the prices. Returns the first box whose price is too large or NaN, or else NONE."""
     for box in range(len(given)):
         if not abs(given[box]) <= _HIGHEST:
             return box

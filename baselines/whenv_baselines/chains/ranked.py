@@ -6,7 +6,7 @@ from whenv_baselines.chains.ranks import BY_AGE, BY_HEAT, Ranks, new_ranks, pric
 
 
 class Ranked(PricedPolicy):
-    """Its `prices` are a kernel, which the search calls by itself."""
+    """Its prices are computed inside the compiled search, so no Python runs for a request."""
 
     _by: int
     _extremes = (-0.6, 0.7)
@@ -15,9 +15,9 @@ class Ranked(PricedPolicy):
     _consults = False
 
     def prices(self, observation: Observation) -> Array:
-        reader, market = self._for_plan
-        price_by_rank(market.ranks, reader.read(observation), 0, market.prices[0])
-        prices: Array = market.prices[0].copy()
+        reader, memory = self._for_plan
+        price_by_rank(memory.ranks, reader.read(observation), 0, memory.prices[0])
+        prices: Array = memory.prices[0].copy()
         return prices
 
     def _new_ranks(self, boxes: int, lanes: int) -> Ranks:

@@ -22,7 +22,7 @@ class Ranks(NamedTuple):
 
 
 def new_ranks(by: int, extremes: tuple[float, float], boxes: int, lanes: int) -> Ranks:
-    """From the coldest box's price to the hottest's, they go by the square of `1 - rank / n`."""
+    """Prices fall with `(1 - rank / boxes) ** 2`, from `extremes[1]` to `extremes[0]`."""
     heat = (1 - np.arange(boxes) / max(1, boxes)) ** 2
     return Ranks(
         by=by,
@@ -65,13 +65,13 @@ def _set_keys(ranks: Ranks, state: State, lane: int, keys: Array) -> None:
     counted = np.int64(ranks.by == BY_HEAT) << 30
     for box in range(len(where)):
         cell = np.uint32(where[box])
-        # Floats that are not negative sort as their bits do.
+        # Floats that are not negative have the same order as their bits, read as integers.
         keys[box] = age[cell] - counted * np.float32(heat[1, cell] + heat[2, cell]).view(np.int32)
 
 
 @inlined
 def _insert(keys: Array, order: Array, gap: int, budget: int) -> bool:
-    """Insertion sort of the entries that lie `gap` apart. False if it gave up."""
+    """Insertion sort of the entries that lie `gap` apart. False if it ran out of `budget`."""
     for rank in range(gap, len(keys)):
         key = keys[np.uint64(rank)]
         if keys[np.uint64(rank - gap)] > key:

@@ -5,8 +5,8 @@ from p to q weighs `cost(p, q) + w(box on p) * (R(q) - R(p))`. Between the first
 only rises, so the best chain is a shortest path in an acyclic graph. `survey` solves that backwards
 with estimated costs; `best_links` then weighs the next link with its true one.
 
-Where tiles are larger than slots, most are too far out of the way to matter. Links from other tiles
-are then weighed only to those through which the chain is nearly as light as the best so far.
+Where tiles are larger than slots, most are too far out of the way to matter. A tile is then tried
+as a link's target only if a chain through it is nearly as light as the best so far.
 """
 
 from typing import Any, NamedTuple
@@ -31,7 +31,7 @@ LINK = record(
     ("cost", np.int64),
     ("stand", np.int64),
     ("rest", np.float32),  # the weight of the best chain onwards from the cell
-    ("weight", np.float32),  # that, and the link's own
+    ("weight", np.float32),  # `rest` plus the link's own weight
 )
 
 
@@ -85,7 +85,7 @@ def weigh_onwards(
         x[tile], y[tile] = tables.xy[0, known], tables.xy[1, known]
         nodes[_FETCH, tile], nodes[_DIGGING, tile] = tiles.fetch[known], tiles.digging[known]
         price[tile] = 0 if cell == NONE else prices[grid[known]]
-        offered[tile], rest[tile] = _NEVER, np.inf  # A tile without a box keeps this.
+        offered[tile], rest[tile] = _NEVER, np.inf  # `rest` stays so if the tile has no box.
         coldest = min(coldest, price[tile])
     # On the way to a slot, the box that is carried has a price between these two.
     ends, best = (carried, coldest), (np.inf, np.inf)
@@ -108,7 +108,7 @@ def weigh_onwards(
 def _through(
     tables: Tables, tiles: Tiles, head: int, ends: Pair, cell: int, onward: float, best: Pair
 ) -> tuple[bool, Pair]:
-    """Whether a chain through `cell` is near the `best` at either price, and the new best."""
+    """Whether a chain through `cell` is nearly the `best` at either price, and the new best."""
     if tiles.slack == np.inf:
         return True, best
     way = l1(tables, head, cell) + tiles.digging[cell] + onward
@@ -133,7 +133,7 @@ def choose_slots(
                     nearest = int(cell)
             elif (cell != origin) & (cell != access):
                 own = prices[np.uint32(box)] * tiles.reach + tiles.digging[cell]
-                # No branch, which would be guessed wrong for every other slot of a large tile.
+                # Branchless: on a large tile a branch would often be mispredicted.
                 coldest += int(own < burden) * (int(cell) - coldest)
                 burden = np.minimum(burden, np.float32(own))
         found.occupied[tile], found.free[tile] = coldest, nearest
@@ -143,14 +143,14 @@ def choose_slots(
 def _relax(
     tables: Tables, tiles: Tiles, nodes: Array, count: int, cell: int, free: int, onward: np.float32
 ) -> None:
-    """Offer the first `count` tiles a link to `cell`. Their own `w * R` comes off later."""
+    """Relax the links from the first `count` tiles to `cell`. Their `w * R` is taken off later."""
     x, y, price, offered = nodes[_X], nodes[_Y], nodes[_PRICE], nodes[_OFFERED]
     to_x, to_y = np.float32(tables.xy[0, cell]), np.float32(tables.xy[1, cell])
     extra, far = tiles.extra[free, tiles.tile_of[cell]], tiles.fetch[cell]
     onward += tiles.digging[cell]
     for tile in range((count + PAD - 1) & -PAD):
         way = abs(x[tile] - to_x) + abs(y[tile] - to_y)
-        if tables.slide:  # Under swap it is all zeros, and too large for the fastest cache.
+        if tables.slide:  # Under swap `extra` is all zeros, and would only fill the cache.
             way += extra[tile]
         weight = way + price[tile] * far + onward
         # Python's `min` compiles to a masked store, which is several times slower on AMD.
@@ -204,7 +204,8 @@ def _weigh_from(tables: Tables, tiles: Tiles, nodes: Array, head: int, price: np
 
 @inlined
 def _cutoff(weights: Array, count: int) -> np.float32:
-    """The lightest `count` weigh at most this: the heaviest of the lightest of as many groups."""
+    """An upper bound on the `count`-th smallest weight: split the weights into `count` groups, and
+    take the largest of their minima."""
     cutoff = np.float32(-np.inf)
     for group in range(count):
         lightest = np.float32(np.inf)

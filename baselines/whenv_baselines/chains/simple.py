@@ -18,10 +18,10 @@ _MODULUS = 2**31 - 1
 
 
 @inlined
-def _end_at_once(tables: Tables, looks: int, state: State, lane: int, links: Array) -> int:
-    """Close, or if it `looks`, take the cheapest free slot. Ties go to the lowest y, then x."""
+def _end_at_once(tables: Tables, searches: int, state: State, lane: int, links: Array) -> int:
+    """Close, or if `searches`, take the cheapest free slot. Ties go to the lowest y, then x."""
     links[0] = len(tables.ground)
-    if not looks:
+    if not searches:
         return 1
     grid, origin, access = state.grid[lane], state.draft[lane, 0], state.draft[lane, 1]
     stand = fetch(tables, grid, origin, access, None)[1]
@@ -29,7 +29,7 @@ def _end_at_once(tables: Tables, looks: int, state: State, lane: int, links: Arr
     best, cheapest = origin, link(tables, grid, origin, access, stand, origin, None)[0]
     width, height = tables.width, len(grid) // tables.width
     x, y = tables.xy[0, start], tables.xy[1, start]
-    # Rows are taken from the nearest outwards, for no link costs less than its ℓ1 length.
+    # Scan rows from the nearest outwards. No link costs less than its ℓ1 length, which prunes them.
     for step in range(2 * height):
         row = y + (step + 1) // 2 * (1 if step % 2 else -1)
         if not 0 <= row < height:
@@ -85,13 +85,14 @@ def _draw_links(tables: Tables, urn: Urn, state: State, lane: int, links: Array)
 
 @inlined
 def _below(stream: Array, limit: int) -> int:
-    """Park and Miller's minimal standard generator. NumPy's need reference counting."""
+    """A random integer below `limit`, by Park and Miller's minimal standard generator. NumPy's
+    generators need reference counting, which these kernels do without."""
     stream[0] = stream[0] * 48271 % _MODULUS
     return int(stream[0] * limit // _MODULUS)
 
 
 class Random(CompiledPlanner):
-    """A random legal action. With single moves, the chain that those would draft."""
+    """A random legal action. With single moves, it plays a chain of random links."""
 
     _search = Search(_draw_links)
 

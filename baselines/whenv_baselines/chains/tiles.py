@@ -1,8 +1,8 @@
 """A coarse map of a floor, so that pricing chains does not cost the square of its slots.
 
 The slots are cut into at most `MAX_TILES` square tiles, which grow with the distance from the
-access points. A chain visits at most one slot of each. On a floor that is no larger, every slot is
-a tile, and nothing is lost.
+access points. A chain visits at most one slot of each. With at most `MAX_TILES` slots, every slot
+is a tile, and nothing is lost.
 """
 
 from functools import lru_cache
@@ -23,7 +23,7 @@ from whenv.floors.floor import Floor
 MAX_TILES = 768
 PAD = 32
 """Rows of tiles are a multiple of this long, so that loops over them have no slow remainder."""
-_SLACK = 3.0, 0.03  # Moves, and a share of par.
+_SLACK = 3.0, 0.03  # `Tiles.slack` is this many moves, plus this share of par.
 
 
 class Tiles(NamedTuple):
@@ -37,18 +37,18 @@ class Tiles(NamedTuple):
     digging: Array  # [cell] -> the moves that reach it from its cheapest door
     extra: Array  # [the target is free, its tile, the tile left] -> corridor bends and exchanges
     extra_from: Array  # the same as [the target is free, the tile left, its tile]
-    reach: float  # half of par: what a box's whole price is worth, in moves
-    slack: float  # how much heavier than the best a chain through a tile may seem, and be weighed
+    reach: float  # half of par: the moves that a price of 1 is worth
+    slack: float  # a tile is skipped if its chain is this much heavier than the best
 
 
 @lru_cache(maxsize=8)
 def tiles_of(floor: Floor) -> Tiles:
-    tables, slots, costs = chain_floor(floor).tables(), floor.slot_indices, chain_floor(floor).costs
+    own, slots = chain_floor(floor), floor.slot_indices
+    tables, costs, digging = own.tables(), own.costs, own.digging
     full = np.where(tables.ground == EMPTY, 0, tables.ground).astype(np.int32)
-    digging = chain_floor(floor).digging
 
     labels = _cut(floor, tables)
-    # A tile is stood for by its shallowest slot and, among those, the cheapest to fetch.
+    # A tile's anchor is its slot with the least digging and, among those, the cheapest to fetch.
     order = np.lexsort((costs.fetch[slots], digging[slots], labels))
     anchors = slots[order[np.unique(labels[order], return_index=True)[1]]]
     rising = np.argsort(costs.fetch[anchors], kind="stable")
@@ -67,7 +67,7 @@ def tiles_of(floor: Floor) -> Tiles:
 
 
 def _cut(floor: Floor, tables: Tables) -> Array:
-    """Each slot's tile, in the finest cut that has few enough."""
+    """Each slot's tile, in the finest tiling that has at most `MAX_TILES`."""
     x, y = tables.xy[:, floor.slot_indices].astype(np.int64)
     distance = np.full(len(x), floor.width + floor.height)
     for access_x, access_y in floor.access:

@@ -10,10 +10,10 @@ from whenv.core.types import Array
 
 
 class _Rings(NamedTuple):
-    """The slots of each level, as a heap with the box that is wanted last on top.
+    """The slots of each level, as a heap whose top is the box that is next wanted latest.
 
-    A box is known by its key, which is the time of its next request. Boxes that are not wanted
-    again share the time after the last, and empty slots have one more, so they are given up first.
+    A box's key is the time of its next request. With n requests, a box that is not wanted again has
+    the key n. An empty slot has n + 1, so that empty slots are used before any box is evicted.
     """
 
     keys: Array  # ring by ring
@@ -28,9 +28,9 @@ def fewest_crossings(problem: Problem, levels: Array) -> int:
 
 
 def fewest_crossings_with_exiles(problem: Problem, levels: Array, exiled: Array, depth: int) -> int:
-    """The same, if after each request marked `exiled` its box is taken out to level `depth`.
+    """`fewest_crossings`, if the box of each `exiled` request must then go out to level `depth`.
 
-    Such a box counts as two: one that is not wanted again, and one that waits out there.
+    Such a box is modelled as two: one that is never wanted again, and one that starts at `depth`.
     """
     keys, after = _keys(problem)
     levels = np.append(levels, np.full(np.count_nonzero(exiled), depth))
@@ -47,7 +47,7 @@ def _keys(problem: Problem) -> tuple[Array, Array]:
 
 def _belady(levels: Array, keys: Array, after: Array) -> int:
     """Belady's caches are nested (Mattson's stack property), so one pass serves all borders."""
-    keys = keys[np.lexsort((-keys, levels))]  # A falling array is a heap.
+    keys = keys[np.lexsort((-keys, levels))]  # An array in descending order is a max-heap.
     distinct, sizes = np.unique(levels, return_counts=True)
     place_of = np.zeros(len(after) + 2, np.int64)
     place_of[keys] = np.arange(len(keys))
@@ -65,7 +65,7 @@ def _serve_all(rings: _Rings, after: Array) -> int:
             if ring == 0 or top > carried:
                 _sink(rings, ring, carried)
                 carried = top
-            # The wanted box crosses inwards, and the carried one outwards unless it is no box.
+            # The wanted box crosses inwards. The carried key crosses outwards, if it is a box.
             boxes = 2 if carried <= len(after) else 1
             crossings += boxes * (rings.levels[ring + 1] - rings.levels[ring])
             ring += 1

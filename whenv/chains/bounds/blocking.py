@@ -1,4 +1,4 @@
-"""The least travel of each stay, with the detour of those that the access points cannot hold."""
+"""The least travel of each stay, with a detour where it cannot wait on the access points."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def least_travel(problem: Problem) -> Array:
         source, target = divmod(code // 2, slots)
         moments = stays = begun[members]
         points, out_of_order = _on_the_way(problem, source, target)
-        for point in points.tolist():  # The box holds out on each until that is next requested.
+        for point in points.tolist():  # The box can wait on each until that is next used.
             moments = times[point][np.searchsorted(times[point][:-1], moments, "right")]
         travel = problem.leaving(source) + problem.arriving(target, occupied=bool(code % 2))
         direct = travel[source]
@@ -37,7 +37,8 @@ def _grouped(keys: Array) -> list[tuple[int, Array]]:
 
 
 def _on_the_way(problem: Problem, source: int, target: int) -> tuple[Array, int]:
-    """The access points that take no ℓ1 detour, in order, and the least travel out of order."""
+    """The access points on a shortest ℓ1 path, in order, and the least travel that visits them in
+    another order."""
     gone, left = problem.l1(source, problem.access), problem.l1(target, problem.access)
     direct = int(problem.l1(source, target))
     between = np.flatnonzero(gone + left == direct)

@@ -1,4 +1,4 @@
-"""The least that chains move a box under slide, where links keep to shafts and corridors."""
+"""Lower bounds on a box's travel by slide chains, whose links keep to shafts and corridors."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class LinkGraph:
     """A graph whose paths are the links that a box can make.
 
     Its nodes are the slots and the spots. An access point is *open* if each of its doors is next to
-    it and in no dead end. There the planner's choice depends on no other box, so the graph asks it.
+    it and in no dead end. Links into it then depend on no other box, so their exact cost is used.
     """
 
     def __init__(self, floor: Floor, access: tuple[int, ...]) -> None:
@@ -91,7 +91,7 @@ class LinkGraph:
 
 
 link_graph = lru_cache(maxsize=4)(LinkGraph)
-"""The same, built once for all the instances on a floor."""
+"""A cached `LinkGraph`, shared by all the instances on a floor."""
 
 
 def _edges(tails: Array | int, heads: Array | int, lengths: Array | int) -> Array:
@@ -102,7 +102,7 @@ def _edges(tails: Array | int, heads: Array | int, lengths: Array | int) -> Arra
 
 @builder
 def _by_tail(tails: Array, heads: Array, lengths: Array, nodes: int) -> tuple[Array, Array, Array]:
-    """A counting sort."""
+    """Group the edges by their tail node, with a counting sort."""
     firsts = np.zeros(nodes + 1, np.int64)
     for tail in tails:
         firsts[tail] += 1
@@ -127,7 +127,7 @@ def _plan_entries(tables: Tables, cell: int) -> tuple[Array, Array]:
 
 @builder
 def _spread(edges: _Edges, travel: Array, seeds: Array) -> None:
-    """Shortest paths, by a queue that takes a node again whenever it improves."""
+    """Shortest paths from the seeds, by Bellman-Ford with a queue."""
     queue, queued = np.empty(len(travel) + 1, np.int64), np.zeros(len(travel), np.bool_)
     head, tail = 0, len(seeds)
     for place, seed in enumerate(seeds):

@@ -21,19 +21,19 @@ MAX_CHAINS = 200_000_000
 MAX_PLACEMENTS = 2_000_000
 """The most placements that it will keep after a request."""
 
-_SLIDE_WORK = 4  # A chain under slide takes as long to price as so many under swap.
-_MAX_BOXES = 10  # More have too many placements on any floor; saves counting them.
+_SLIDE_WORK = 4  # Costing a chain takes this many times longer under slide than under swap.
+_MAX_BOXES = 10  # More boxes have too many placements on any floor.
 
 Costs = dict[int, int]
-"""The least cost of reaching each placement. A placement's digits are its boxes' slots."""
+"""The least cost of reaching each placement: an integer whose digit b is the slot of box b."""
 
 
 class _Search(NamedTuple):
     cells: Array  # [slot]
     digits: Array  # [box] -> the value of its digit
-    grid: Array  # [cell], as it was before the chain: the rules price every link on that
+    grid: Array  # [cell], as it was before the chain: every link is costed on that grid
     boxes: Array  # [slot] -> box or EMPTY, and `_TAKEN` while it is on the chain
-    frames: Array  # [link] -> slot, its box, that one's spot, placement, cost, next slot to try
+    frames: Array  # [link] -> slot, its box, that box's spot, placement, cost, next slot to try
 
 
 _TAKEN = EMPTY - 1

@@ -16,8 +16,8 @@ from whenv.core.cells import NONE
 from whenv.core.types import Array
 from whenv.floors.floor import Floor
 
-_MAX_DEPTHS = 4  # Each takes a pass over the requests. Greater ones count as the last of these.
-_SHORT = 16  # Requests per slot. On more, the quick search for rents by period is not quick.
+_MAX_DEPTHS = 4  # Each depth takes a pass over the requests. Greater ones count as the last.
+_SHORT = 16  # The most requests per slot for which the quick search by periods is run.
 
 
 def lower_bound(
@@ -57,7 +57,7 @@ def lower_bound(
 
 
 def arguments(problem: Problem, *, thorough: bool) -> dict[str, int]:
-    """What each argument that applies says of the travel."""
+    """The lower bound on travel from each argument that applies, by the argument's name."""
     found = {"rings": by_rings(problem)}
     if len(problem.access) > 1:
         least = least_travel(problem)
@@ -82,8 +82,8 @@ def by_rings(problem: Problem) -> int:
 
 
 def by_passing(problem: Problem) -> int:
-    """Rings for slide chains to one access point, where the boxes that enter and leave it must
-    pass each other."""
+    """The bound by rings for slide chains with one access point, raised by the moves that a box
+    going in and a box coming out need to pass each other."""
     (point,) = problem.access.tolist()
     beside_doors = _via_spots_beside_doors(problem, point)
     found = _by_round_trips(problem, beside_doors, beside_doors)
@@ -121,15 +121,15 @@ def _by_round_trips(problem: Problem, leaving: Array, arriving: Array) -> int:
 
 def by_hull(problem: Problem, least: Array) -> int:
     """Boxes must cross the rings around the rectangle that holds the access points, and their
-    shadows on that rectangle must travel from request to request."""
+    projections on that rectangle must travel from request to request."""
     ended = problem.ends < len(problem.wanted)
     sources, targets = problem.sources[ended], problem.targets[problem.ends[ended]]
     levels, along = np.zeros_like(problem.x), np.zeros_like(problem.ends)
     for axis in (problem.x, problem.y):
-        shadow = np.clip(axis, axis[problem.access].min(), axis[problem.access].max())
-        levels += abs(axis - shadow)
-        along[ended] += abs(shadow[sources] - shadow[targets])
-    # A box pays as much for its detour as to cross this many borders and come back.
+        projected = np.clip(axis, axis[problem.access].min(), axis[problem.access].max())
+        levels += abs(axis - projected)
+        along[ended] += abs(projected[sources] - projected[targets])
+    # A stay's detour equals that of going out across this many borders and back.
     depths = np.maximum(0, least - along[len(problem.start) :]) // 2
     total, inner = int(along.sum()), 0
     for outer in np.unique(depths[depths > 0])[:_MAX_DEPTHS].tolist():

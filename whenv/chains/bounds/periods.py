@@ -1,6 +1,6 @@
 """Rents that change from period to period.
 
-As with fixed rents, the search may cut any corner, and only `bound_at` has to be exact.
+As with fixed rents, any rents give a valid bound, so only `bound_at` has to be exact.
 """
 
 import math
@@ -17,7 +17,7 @@ from whenv.core.types import Array
 class Effort(NamedTuple):
     """How hard to search."""
 
-    span: int  # moments in a period, at least
+    span: int  # requests in a period, at least
     periods: int  # at most
     work: int  # trips times slots times periods, at most
     steps: int
@@ -28,15 +28,15 @@ THOROUGH = Effort(span=1, periods=2**16, work=2**27, steps=150)
 
 _FEWEST_PERIODS = 16  # Fewer add little to fixed rents, and would allow tables of gigabytes.
 _MOMENTUM = 0.85
-_TEMPERATURES = (1.0, 0.15)  # How softly a stay chooses its travel, first and last.
-_POWERS = (8.0, 64.0)  # How sharply it prefers the cheaper of two slots.
-_RENTS = (1e-5, 10.0)  # Their ratio to the highest power must fit a float.
+_TEMPERATURES = (1.0, 0.15)  # Of the softmin over a stay's reaches: first and last step.
+_POWERS = (8.0, 64.0)  # A slot's appeal is its rent to the minus this: first and last step.
+_RENTS = (1e-5, 10.0)  # Lowest and highest. A much wider range would overflow the appeals.
 _TINY = 1e-2
-_NEGLIGIBLE = 8.0  # In temperatures: a choice that costs so much more than the best is not made.
+_NEGLIGIBLE = 8.0  # A reach that costs this many temperatures more than the best gets no share.
 
 
 class _Trips(NamedTuple):
-    """The slots of each trip by travel, and its stays. A *reach* is all slots up to some travel."""
+    """Each trip's slots, sorted by travel, and its stays. A *reach* is all slots up to a travel."""
 
     order: Array  # [trip, place] -> slot
     sizes: Array  # [trip, reach] -> the number of slots in the reach before it
@@ -59,7 +59,7 @@ def by_periods(stays: Stays, fixed: Array, effort: Effort) -> int:
 
 
 def bound_at(stays: Stays, rents: Array, span: int) -> int:
-    """The bound for `rents[slot, period]`, where a period is `span` moments."""
+    """The bound for `rents[slot, period]`, where a period is `span` requests."""
     return _bound_at(_trips(stays), rents, stays.room(span), span)
 
 
@@ -84,7 +84,7 @@ def _trips(stays: Stays) -> _Trips:
 
 @builder
 def _paid(trips: _Trips, rents: Array, span: int) -> float:
-    """What the stays pay, each within its best reach."""
+    """The total travel and rent of all stays, if each takes its cheapest reach."""
     paid, periods = 0.0, rents.shape[1]
     cheapest, costs = np.empty(periods), np.empty(trips.sizes.shape[1])
     before = np.zeros((periods + 2, len(costs)))
@@ -103,7 +103,10 @@ def _paid(trips: _Trips, rents: Array, span: int) -> float:
 
 @inlined
 def _price(trips: _Trips, trip: int, stay: int, before: Array, span: int, costs: Array) -> float:
-    """Fill in what a stay pays in each reach, by the rent `before` each period. Give the least."""
+    """Write a stay's travel plus rent in each reach to `costs`, and return the least of them.
+
+    `before[period, reach]` is the reach's total rent in all earlier periods.
+    """
     first, last = trips.begins[stay] // span, trips.ends[stay] // span
     early, late = trips.begins[stay] / span - first, trips.ends[stay] / span - last
     least = np.inf
@@ -116,7 +119,7 @@ def _price(trips: _Trips, trip: int, stay: int, before: Array, span: int, costs:
 
 
 def _search(trips: _Trips, fixed: Array, room: Array, span: int, steps: int) -> Array:
-    """Rents at which the stays, each spread softly over its best slots, just fit in each period."""
+    """Search for rents at which the stays, spread over slots by a softmin, fit in each period."""
     lowest, highest = np.log(_RENTS)
     logs = before = np.repeat(np.log(np.clip(fixed, *_RENTS))[:, None], room.shape[1], axis=1)
     temperatures, powers = np.geomspace(*_TEMPERATURES, steps), np.geomspace(*_POWERS, steps)
@@ -132,7 +135,7 @@ def _search(trips: _Trips, fixed: Array, room: Array, span: int, steps: int) -> 
 
 @builder
 def _load(trips: _Trips, appeal: Array, weighted: Array, span: int, temperature: float) -> Array:
-    """`[slot, period]` -> the moments that stays spend there, over the slot's appeal.
+    """`[slot, period]` -> the time that stays spend there, divided by the slot's appeal.
 
     Within a reach a stay spreads over the slots by their appeal. `weighted` is appeal times rent.
     """
@@ -174,7 +177,8 @@ def _load(trips: _Trips, appeal: Array, weighted: Array, span: int, temperature:
 def _choose(
     trips: _Trips, stay: int, costs: Array, least: float, span: int, softness: float, changes: Array
 ) -> None:
-    """Add to `changes[reach, period]` how many more moments it is there than a period earlier."""
+    """Spread a stay over its reaches by a softmin, and add its time in each to `changes`, which
+    holds the differences from one period to the next."""
     first, early = divmod(trips.begins[stay], span)
     last, late = divmod(trips.ends[stay], span)
     total = 0.0

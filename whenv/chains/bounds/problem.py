@@ -13,9 +13,9 @@ from whenv.core.types import Array
 from whenv.floors.floor import Floor
 from whenv.grid.instances import checked_placement, checked_requests, next_requests
 
-_MAX_WORK = 2**26  # Trips times cells. Beyond it no argument looks at each slot for each trip.
+_MAX_WORK = 2**26  # Trips times cells. Above this, the arguments by rents are skipped.
 _FEW_POINTS = 8  # With more, work for each pair of access points would be slow.
-_SMALL_ATTIC = 2**10  # Cells. On more, the graph of links takes long and adds little.
+_SMALL_ATTIC = 2**10  # In cells. On a larger floor the graph of links is slow and adds little.
 
 
 class Problem:
@@ -55,7 +55,7 @@ class Problem:
 
     @cached_property
     def graph(self) -> LinkGraph | None:
-        """The links of slide chains, where it pays to follow them."""
+        """The graph of links for slide chains, or None if it does not apply or would be slow."""
         pays = self.is_small and self.has_few_points
         if len(self.access) == 1:
             pays = self.floor.ground.size <= _SMALL_ATTIC
@@ -65,7 +65,7 @@ class Problem:
 
     @cached_property
     def occupied(self) -> Array:
-        """`[request]` -> whether it is sure to find a box on its access point, if that matters."""
+        """`[request]` -> whether its access point surely holds a box. All false without a graph."""
         sure: Array = np.append(self.targets[0] in self.start, np.diff(self.targets) == 0)
         return sure & (self.graph is not None)
 
@@ -97,7 +97,7 @@ class Problem:
         return found
 
     def arriving(self, point: int, *, occupied: bool) -> Array:
-        """The least that it travels from each slot until it is wanted at this access point."""
+        """The least that a box travels from each slot until it is wanted at this access point."""
         if self.graph is None:
             return self.leaving(point)
         if (point, occupied) not in self._arriving:
@@ -106,7 +106,7 @@ class Problem:
 
     @cached_property
     def _neighbours(self) -> Array | None:
-        """`[cell, direction]` -> cell, if walls are in the way. No slot is: it may be empty."""
+        """`[cell, direction]` -> cell, or None if no wall is in the way. Slots count as open."""
         walls = self.floor.ground == WALL
         if self.floor.motion == "swap" or not walls.any():
             return None

@@ -1,6 +1,6 @@
 """A Lagrangian bound: let boxes share slots, but charge each slot a rent per request.
 
-Every choice of rents gives a valid bound. So the search for good ones may cut any corner, and only
+Every choice of rents gives a valid bound. So the search for good ones may be rough, and only
 `bound_at` has to be exact.
 """
 
@@ -39,7 +39,7 @@ def by_rents(stays: Stays) -> tuple[int, Array]:
 
 
 def bound_at(stays: Stays, rents: Array) -> int:
-    """What each stay pays at its best slot, less the rent that the slots could take at most."""
+    """What all stays pay at their best slots, less the most rent that the slots can collect."""
     return _bound_at(_Kinds(stays), rents)
 
 
@@ -75,7 +75,7 @@ def _least_paid(
 
 
 def _search(stays: _Kinds) -> Array:
-    """Rents at which a sample of the stays, each spread softly over its best slots, just fits."""
+    """Search for rents at which a sample of the stays, spread over slots by a softmin, fits."""
     chosen, counts = _sample(stays)
     travel = np.array([stays.travel(trip) for trip in stays.trip[chosen]], np.float32)
     durations = np.maximum(stays.durations[chosen], 1).astype(np.float32)
@@ -107,8 +107,8 @@ def _sample(stays: _Kinds) -> tuple[Array, Array]:
 
 
 def _first_guess(travel: Array, room: Array, durations: Array, demands: Array) -> Array:
-    """The best rents if all trips were alike: shorter stays get nearer slots, and each slot is
-    costlier than the next by what the stay between them would pay to be nearer."""
+    """The best rents if all trips were alike: shorter stays get nearer slots, and two slots in a
+    row differ in rent by just enough that the stay at their boundary likes them equally."""
     nearest, shortest = np.argsort(travel, kind="stable"), np.argsort(durations, kind="stable")
     between = np.searchsorted(np.cumsum(demands[shortest]), np.cumsum(room[nearest])[:-1], "right")
     rises = np.diff(travel[nearest]) / np.append(durations[shortest], np.inf)[between]

@@ -1,4 +1,4 @@
-"""The stays of a problem, by trip. Stays of one *trip* have the same least travel via each slot."""
+"""A problem's stays, grouped in *trips*: those with the same least travel through each slot."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from whenv.core.types import Array
 class Stays:
     """When each stay begins and ends, and its trip. It lasts from `begins` to before `ends`.
 
-    `least` is what the stay after each request is known to travel.
+    `least[request]` is a known lower bound on the travel in the stay after that request.
     """
 
     def __init__(self, problem: Problem, least: Array) -> None:
@@ -26,7 +26,7 @@ class Stays:
         self.trips = np.column_stack([part[firsts] for part in (source, target, occupied, least)])
 
     def travel(self, trip: int) -> Array:
-        """The least length of a trip that visits each slot."""
+        """`[slot]` -> the least travel of this trip if it visits the slot."""
         source, target, occupied, least = self.trips[trip].tolist()
         travel = self._problem.leaving(source)
         if target != NONE:
@@ -34,7 +34,7 @@ class Stays:
         return np.maximum(least, travel) if least else travel
 
     def room(self, span: int) -> Array:
-        """`[slot, period]` -> for how many of `span` moments it may hold an unwanted box."""
+        """`[slot, period]` -> the requests of a period during which it can hold an unwanted box."""
         targets = self._problem.targets
         periods = np.arange(len(targets)) // span
         room = np.tile(np.bincount(periods), (len(self._problem.x), 1))

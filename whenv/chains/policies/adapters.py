@@ -31,10 +31,11 @@ from whenv.policies.unwrap import ask
 
 
 class Adapter(OwnsArrays, ABC):
-    """A `predict` over a planner. One that runs in Python is built for each lane and episode."""
+    """Gives a planner a `predict`. Each lane has its own Python planner, reset each episode."""
 
-    def __init__(self, lens: Lens, first: Any, another: Callable[[int], Any]) -> None:
-        self._lens, self._another, self._settings = lens, another, chain_settings_of(lens.env)
+    def __init__(self, lens: Lens, first: Any, new_planner: Callable[[int], Any]) -> None:
+        self._lens, self._new_planner = lens, new_planner
+        self._settings = chain_settings_of(lens.env)
         self._floor, self._reader = self._settings.floor, Reader(self._settings)
         self._compiled: CompiledPlanner = first if is_compiled(first) else Proposals(lens.env)
         self._planners: dict[int, Any] = {0: first}
@@ -103,16 +104,16 @@ class Adapter(OwnsArrays, ABC):
 
     def _planner(self, lane: int, state: State) -> Any:
         access = state.draft[lane, 1]
-        # Heat shows that something was served. The access point mostly has some, and is quick.
+        # No heat anywhere means a new episode. The access point usually has some: look there first.
         if not (state.heat[lane, -1, access] or state.heat[lane, -1].any()):
             self._forget(lane)
         if lane not in self._planners:
-            self._planners[lane] = self._another(lane)
+            self._planners[lane] = self._new_planner(lane)
         self._used.add(lane)
         return self._planners[lane]
 
     def _forget(self, lane: int) -> None:
-        """A new episode begins."""
+        """Drop a lane's plan and reset its planner, as a new episode begins."""
         self._plans.course["origin"][lane] = NONE
         if lane in self._used:
             self._used.remove(lane)
@@ -148,7 +149,7 @@ class LinkAdapter(Adapter, Serving[ChainSimulation]):
         parts = due[:, None] if self._compiled._consults else [due]
         is_plain = self._lens.replica is None and not self.offline
         for at, part in enumerate(parts):
-            if at and is_plain:  # The first has made sure of the planner.
+            if at and is_plain:  # `_prepare` has built the planner for the first request.
                 own = {key: array.copy() for key, array in seen.items()}
                 consult(self._planners[0], self._memory, state, 0, own)
             else:
@@ -160,8 +161,8 @@ class LinkAdapter(Adapter, Serving[ChainSimulation]):
 class MoveAdapter(Adapter):
     """Plays the chain as swaps in reverse order, or as the unit moves of its slide plan."""
 
-    def __init__(self, lens: Lens, first: Any, another: Callable[[int], Any]) -> None:
-        super().__init__(lens, first, another)
+    def __init__(self, lens: Lens, first: Any, new_planner: Callable[[int], Any]) -> None:
+        super().__init__(lens, first, new_planner)
         self._courses: dict[int, tuple[deque[list[int]], Array, list[int]]] = {}
         self._offsets = [dx + dy * self._floor.width for dx, dy in zip(DX, DY, strict=True)]
 
@@ -214,7 +215,7 @@ class MoveAdapter(Adapter):
 
 
 def _copy_of(observation: Any, lane: int | None) -> Any:
-    """A planner is free to scribble on what it is given."""
+    """A copy of one lane's observation, so that a planner may modify what it is given."""
     if isinstance(observation, np.ndarray):
         return (observation if lane is None else observation[lane]).copy()
     if hasattr(observation, "keys"):

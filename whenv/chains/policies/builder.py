@@ -38,10 +38,10 @@ class ChainBuilder(Builder):
         first = self._as_planner(built, 0)
         if hasattr(first, "plan") and (self._single_moves or not hasattr(first, "predict")):
             adapter = MoveAdapter if self._single_moves else LinkAdapter
-            return adapter(self._lens, first, self._another)
+            return adapter(self._lens, first, self._new_planner)
         return super().adapt(built)
 
-    def _another(self, lane: int) -> Any:
+    def _new_planner(self, lane: int) -> Any:
         return self._as_planner(self.build(lane), lane)
 
     def _as_planner(self, built: Any, lane: int) -> Any:
@@ -50,7 +50,7 @@ class ChainBuilder(Builder):
 
 
 class Drafting:
-    """A planner made of a policy of links: it plays each chain out on a private single env."""
+    """Turns a policy of links into a planner, by playing each chain on a private single env."""
 
     def __init__(self, policy: Any, replica: Replica, report: Callable[[list[str]], None]) -> None:
         """`report` takes the reasons for a chain's illegal links."""

@@ -27,14 +27,14 @@ _step = CHAIN_RULES.step
 
 _COURSE = record(
     ("origin", np.int64),  # of the request that the plan is for
-    ("count", np.int64),  # its links
-    ("at", np.int64),  # the one that was played last
-    ("strayed", np.int64),  # whether a list has made it take another
+    ("count", np.int64),  # the number of its links
+    ("at", np.int64),  # the index of the link that was played last
+    ("strayed", np.int64),  # whether a list view lacked one of its links, so that another was taken
 )
 
 
 class Plans(NamedTuple):
-    """By lane."""
+    """The chain that each lane is playing."""
 
     links: Array  # the actions that follow the first link
     course: Array  # _COURSE
@@ -65,7 +65,7 @@ def _ignore(tables: Tables, memory: Any, state: State, lane: int) -> None:
 
 
 class Search:
-    """All uses of one planner's kernels.
+    """The kernels that play one planner, built around its own `find`, `divert` and `notice`.
 
     `find(tables, memory, state, lane, links)` writes the actions that follow a request's first
     link, and returns their number. It is called only where there is a choice. Of the state it may
@@ -83,7 +83,7 @@ class Search:
     ) -> None:
         @inlined
         def next_link(tables: Tables, memory: Any, state: State, plans: Plans, lane: int) -> int:
-            """Play the plan link by link. If others add links too, go on with the rest."""
+            """The plan's next link. Cells that someone else has put on the chain are skipped."""
             links, course, close = plans.links[lane], plans.course[lane], len(tables.ground)
             if 0 < state.progress[lane].links <= 2:
                 notice(tables, memory, state, lane)
@@ -122,7 +122,7 @@ class Search:
         def play(
             tables: Tables, memory: Any, state: State, plans: Plans, terms: Terms, costs: Array
         ) -> None:
-            """Serve as many requests as `costs` has room for, each in one lane after another."""
+            """Serve `len(costs)` requests in every lane, and add up the cost of each."""
             for request in range(len(costs)):
                 for lane in range(len(state.grid)):
                     served = False
@@ -153,7 +153,7 @@ class CompiledPlanner(OwnsArrays, ABC):
     _consults = False
     """Whether `_consult` must run in Python before each search."""
     _served = 0
-    """What an offline planner was last told by `foresee`."""
+    """For an offline planner: the count of served requests that `foresee` was last given."""
 
     def __init__(self, env: Any) -> None:
         self._settings = chain_settings_of(env)
@@ -193,7 +193,7 @@ class CompiledPlanner(OwnsArrays, ABC):
 
 
 def is_compiled(planner: Any) -> bool:
-    """A subclass that has its own `plan` is played through that."""
+    """Whether its kernels can play it. A subclass that overrides `plan` must go through that."""
     return getattr(planner.plan, "__func__", None) is CompiledPlanner.plan
 
 

@@ -15,21 +15,21 @@ from whenv.core.types import Array
 
 
 class Proposed(NamedTuple):
-    """By lane."""
+    """The chain that each lane's planner proposed."""
 
     cells: Array  # of the chain, after the access point
     counts: Array
 
 
 @inlined
-def _recite(tables: Tables, proposed: Proposed, state: State, lane: int, links: Array) -> int:
+def _as_links(tables: Tables, proposed: Proposed, state: State, lane: int, links: Array) -> int:
     for at in range(proposed.counts[lane]):
         links[at] = action_for(state, lane, proposed.cells[lane, at])
     return int(proposed.counts[lane])
 
 
 class Proposals(CompiledPlanner):
-    _search, _consults = Search(_recite), True
+    _search, _consults = Search(_as_links), True
 
     def _new_memory(self, settings: ChainSettings, lanes: int) -> Proposed:
         return Proposed(np.zeros((lanes, settings.boxes), np.int32), np.zeros(lanes, np.int64))
@@ -37,7 +37,7 @@ class Proposals(CompiledPlanner):
     def _consult(
         self, planner: Any, memory: Any, state: State, lane: int, observation: Any
     ) -> None:
-        """A request that needs no choice has its one chain, whatever is proposed."""
+        """Check and store the planner's chain. It is ignored if the request leaves no choice."""
         chain, floor, grid = planner.plan(observation), self._settings.floor, state.grid[lane]
         origin, access = state.draft[lane, :2].tolist()
         if state.progress[lane]["links"] > 1 and grid[access] != EMPTY:

@@ -22,7 +22,7 @@ _LIFT, _CARRY_PER_CELL, _LONGEST_FLIGHT = 0.35, 0.035, 1.0
 _SLIDE_PER_CELL = 0.075
 _LONGEST_CLIP = 6.0
 
-_RELAY = 0.6  # The share of its flight that a box has behind it when the next one lifts off.
+_RELAY = 0.6  # The next box lifts off when this share of a box's flight is over.
 
 
 _Moves = Callable[[], list[tuple[Cell, Cell]]]

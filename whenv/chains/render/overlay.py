@@ -9,7 +9,7 @@ from whenv.render import theme
 
 
 def container_borders(floor: Floor, size: tuple[int, int]) -> pygame.Surface:
-    """A clear picture of `size`, with a line wherever two containers meet."""
+    """A transparent picture of `size`, with a line wherever two containers meet."""
     if floor.kind == "attic":
         containers = diamonds(floor)
     else:

@@ -34,7 +34,7 @@ class Scene:
 
 
 def still(now: Snapshot) -> Scene:
-    """A state by itself: the open request and its draft, or after the end, the last request."""
+    """The scene at rest: the open request and its draft, or after the end, the last request."""
     last = places(now.floor, now.last)
     if now.stalled:
         return Scene(now, now.where, "Stalled, and charged for the requests that were left")
@@ -52,7 +52,7 @@ def still(now: Snapshot) -> Scene:
 
 
 def arc(floor: Floor, start: complex, end: complex, share: Any) -> Any:
-    """The place at a share of a link, or places at an array of shares.
+    """The point at `share` (0 to 1, or an array of such) along a link's curve.
 
     The curve bends left, so that a link and its reverse stay apart.
     """

@@ -16,7 +16,7 @@ _NAMED_AHEAD = 6
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """It shares no memory with the state, which can move on while this is drawn."""
+    """One lane between two steps. It is a copy, so the state can move on while it is drawn."""
 
     floor: Floor
     single_moves: bool

@@ -18,7 +18,8 @@ from whenv.core.jit import inlined
 def open_request(tables: Tables, state: State, lane: int) -> None:
     """Draft and price the first link of the request now shown, and mark what may follow it."""
     progress, grid, mask = state.progress[lane], state.grid[lane], state.mask[lane]
-    # Sweeping the mask is slow, and needless while requests are alike in having a choice or none.
+    # Rewriting the whole mask is slow. It is needed only if this request offers a choice and the
+    # last did not, or the reverse.
     unknown, had_choice = progress.links == 0, mask[state.draft[lane, 0]] == 1
     for place in range(progress.links):
         mask[state.draft[lane, place]] = had_choice
@@ -65,7 +66,7 @@ def add_link(tables: Tables, state: State, lane: int, action: int, legal: bool) 
 
 @inlined
 def resume_request(tables: Tables, state: State, lane: int) -> None:
-    """Price and mark a draft that was read from an observation."""
+    """Work out the cost and the mask of a draft that was read from an observation."""
     progress, grid, draft = state.progress[lane], state.grid[lane], state.draft[lane]
     links, progress.links = progress.links, 0
     open_request(tables, state, lane)

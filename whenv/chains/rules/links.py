@@ -35,7 +35,7 @@ def fetch(
 def link(
     tables: Tables, grid: Array, origin: int, head: int, stand: int, cell: int, trail: Trail | None
 ) -> tuple[int, int]:
-    """Any later link, from the chain's `head` to `cell`: its cost, and the next stand."""
+    """Any later link, from `head` to `cell`: its cost, and the spot of the box it displaces."""
     if tables.slide:
         return put_in(tables, grid, origin, stand, cell, trail)
     return l1(tables, head, cell), NONE

@@ -37,7 +37,7 @@ def _locate(tables: Tables, state: State, lane: int, lowest: int) -> int:
     grid, age, heat, where = state.grid[lane], state.age[lane], state.heat[lane], state.where[lane]
     count = strays = np.int32(0)
     foreign = unknown = unsound = False
-    for cell in range(len(grid)):  # It has no branches, and so takes many cells at a time.
+    for cell in range(len(grid)):  # No branches, so that the loop is vectorized.
         box, ground = grid[cell], tables.ground[cell]
         foreign |= ((box < 0) & (box != ground)) | ((box >= 0) & (ground < lowest))
         unknown |= box >= len(where)

@@ -13,19 +13,19 @@ from whenv.core.types import Array
 
 
 class Terms(NamedTuple):
-    """What steps earn, and when an episode of single moves counts as stalled."""
+    """The constants of the reward, and the limit after which single moves count as stalled."""
 
     par: float  # added to the reward for each served request
-    patience: int  # steps without a served request
+    patience: int  # an episode stalls after this many steps without a served request
     forfeit: int  # charged for each request that a stalled episode leaves
     scale: float  # what the shaped reward is divided by; 0 under the other rewards
-    fetch: Array  # [cell] -> R, for its potential
+    fetch: Array  # [cell] -> R, the fetch cost, for the shaped reward's potential
 
 
 def _rules(
     offer: Kernel, resume: Kernel, is_legal: Kernel, act: Kernel, potential: Kernel
 ) -> Rules:
-    """The rules of one way of answering requests, from the five kernels in which the two differ."""
+    """Build the rules from the five kernels in which chains and single moves differ."""
 
     @kernel
     def begin(tables: Tables, state: State, terms: Terms, lane: int) -> None:

@@ -1,8 +1,8 @@
 """The potential behind `reward="shaped"`: a guess at what a state will cost later.
 
-It is the unpaid way of the requested box, plus the sum over boxes of w × R. R is the fetch cost of
-the box's cell. Its weight w runs from -1 for a cold box, which has to make room some day anyway, to
-1 for a hot one. All of it can be read from the state view.
+It is the cost still to pay for the requested box, plus the sum over boxes of w × R. R is the fetch
+cost of the box's cell. The weight w runs from -1 for a cold box, which has to make room some day
+anyway, to 1 for a hot one. All of it can be read from the state view.
 """
 
 import numpy as np
@@ -31,7 +31,7 @@ def chain_potential(tables: Tables, state: State, fetch: Array, lane: int) -> fl
 
 @inlined
 def move_potential(tables: Tables, state: State, fetch: Array, lane: int) -> float:
-    """The requested box's unpaid way is its ℓ1 distance from the access point."""
+    """The cost still to pay for the requested box is its ℓ1 distance from the access point."""
     heat, draft = state.heat[lane], state.draft[lane]
     owed = l1(tables, draft[0], draft[1]) if state.progress[lane].links == 2 else 0
     return owed + _weighted(state.grid[lane], heat, fetch, usual_heat(heat, state.where.shape[1]))

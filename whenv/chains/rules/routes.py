@@ -14,7 +14,7 @@ def l1(tables: Tables, a: int, b: int) -> int:
 
 @inlined
 def route_length(tables: Tables, hub: int, spot: int) -> int:
-    """Steps between two spots. The cache keeps `hub`, so pass the one that recurs first."""
+    """Steps between two spots. Distances are cached by `hub`: pass the more frequent spot there."""
     routes = tables.routes
     row = routes.row_of[hub]
     if row == NONE:

@@ -95,7 +95,7 @@ def put_in(
 
 @inlined
 def note_blockers(tables: Tables, grid: Array, slot: int, bits: int) -> int:
-    """Append a bit for each cell of a slot's shafts, set if it holds a box. At most `CROWDED`."""
+    """Append to `bits` a 1 for each box in a slot's shafts, and else a 0. Caps at `CROWDED`."""
     for direction in range(4):
         shaft = tables.corridors.shafts[slot, direction]
         for step in range(1, shaft.length * (shaft.door != NONE)):
@@ -141,7 +141,7 @@ def _replace(
     moves += _shunt(tables, way, 0, _WAIT, False, trail)
     if blockers == 0:
         return moves, _spot(tables, way, 1)
-    if occupants:  # It stands between the parked boxes and their shaft.
+    if occupants:  # The former occupant stands between the parked boxes and their shaft.
         moves += _hop(tables, _spot(tables, way, 1), _junction(tables, way), trail)
         moves += _hop(tables, _junction(tables, way), _spot(tables, way, _WAIT), trail)
     moves += _put_back(tables, grid, origin, way, 1 + occupants, trail)

@@ -13,7 +13,7 @@ from whenv.core.jit import inlined, inner, record
 from whenv.core.types import Array
 from whenv.grid.heat import HEAT_SCALES
 
-_COLD = np.float32(1e-30)  # Heat ends here, short of the denormal numbers, which are slow.
+_COLD = np.float32(1e-30)  # Lower heat is set to 0, because denormal numbers are slow.
 
 PROGRESS = record(
     ("served", np.int64),  # requests so far
@@ -26,8 +26,8 @@ PROGRESS = record(
     ("strays", np.int64),  # boxes in corridors, with single moves
     ("idle", np.int64),  # steps since a request was served, with single moves
     ("pending", np.int64),  # what the steps of the open request have cost
-    ("spent", np.int64),  # what the steps before those have cost
-    ("illegal", np.int64),  # actions so far
+    ("spent", np.int64),  # what the steps of earlier requests have cost
+    ("illegal", np.int64),  # illegal actions so far
     ("potential", np.float64),  # under the shaped reward
 )
 
@@ -50,7 +50,7 @@ class State(NamedTuple):
 
 
 def new_state(cells: int, boxes: int, *, lanes: int, lookahead: int, actions: int) -> State:
-    """Room for `lanes` episodes, bar their requests, which `Simulation.start` makes room for."""
+    """Allocate the state of `lanes` episodes. The array of requests starts empty."""
     return State(
         grid=np.zeros((lanes, cells), np.int32),
         chain=np.zeros((lanes, cells), np.int32),
@@ -96,7 +96,7 @@ def trade(tables: Tables, state: State, lane: int, a: int, b: int) -> None:
 
 @inlined
 def record_service(state: State, lane: int, access: int) -> None:
-    """One request passes: every box ages and cools, but for the one now on `access`."""
+    """Count a served request: the box on `access` gains heat, and all others age and cool."""
     age = state.age[lane]
     for cell in range(len(age)):
         age[cell] += age[cell] >= 0

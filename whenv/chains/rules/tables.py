@@ -23,9 +23,9 @@ PLACE = record(("spot", np.int32), ("steps", np.int32), ("parent", np.int32))
 """A spot of a bay, its steps from the junction, and the place before it on the way there."""
 
 FETCH = record(("key", np.int64), ("cost", np.int32), ("stand", np.int32))
-"""A first link that was planned before. Its key says all that the plan depends on."""
+"""A cached first link. Its key holds everything that the link's plan depends on."""
 
-FETCHES = 8209  # A prime, by which keys scatter.
+FETCHES = 8209  # The size of that cache: a prime, so that keys spread evenly.
 _ROUTE_BUDGET = 2**24
 
 

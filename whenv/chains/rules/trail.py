@@ -22,7 +22,7 @@ def append_move(trail: Trail, start: int, end: int) -> None:
 
 @inner
 def reverse_since(trail: Trail, start: int) -> None:
-    """Turn the moves since `start` into the way back."""
+    """Reverse the moves since `start`, both in order and in direction."""
     moves, end = trail.moves, trail.written[0] - 1
     while start <= end:
         a, b, c, d = moves[start, 0], moves[start, 1], moves[end, 0], moves[end, 1]

@@ -65,19 +65,13 @@ class Longlist(LinkList):
 
 
 def _geometry(floor: Floor) -> Geometry:
-    unit = max(chain_floor(floor).costs.par, 1.0) / 2
+    own = chain_floor(floor)
+    unit = max(own.costs.par, 1.0) / 2
     outer = np.geomspace(1, max(unit, RINGS), RINGS)[:-1].round()
     outer = np.maximum(outer, np.arange(1, RINGS)) + (floor.motion == "slide")
     ring = np.searchsorted(outer, np.arange(outer[-1] + 2))
-    band = (DEPTHS * np.sqrt(chain_floor(floor).depths)).astype(np.int64)
-    return Geometry(
-        chain_floor(floor).costs.fetch,
-        chain_floor(floor).depths,
-        band,
-        chain_floor(floor).digging,
-        ring,
-        unit,
-    )
+    band = (DEPTHS * np.sqrt(own.depths)).astype(np.int64)
+    return Geometry(own.costs.fetch, own.depths, band, own.digging, ring, unit)
 
 
 @pinned
@@ -106,7 +100,7 @@ def _longlist(
 
 @inner
 def _find_nearest_free(width: int, grid: Array, origin: int, nearest: Array) -> None:
-    """For each cell, the ℓ1 distance to the nearest free slot, and below it that slot's index."""
+    """For each cell, write `distance << _BITS | slot` for the free slot that is nearest in ℓ1."""
     step = 1 << _BITS
     for cell in range(len(grid)):
         nearest[cell] = cell if grid[cell] == EMPTY or cell == origin else _UNSET

@@ -23,7 +23,7 @@ class LinkList(ListView[ChainSettings, Tables]):
 
 @inlined
 def cell_of(state: State, lane: int, action: int) -> int:
-    """Close links to the origin."""
+    """The cell that an action links to. For close, that is the origin."""
     return int(state.draft[lane, 0]) if action == state.grid.shape[1] else action
 
 
@@ -34,7 +34,7 @@ def ends_chain(state: State, lane: int, cell: int) -> bool:
 
 @inlined
 def nearest_row(tables: Tables, state: State, lane: int, rows: Array, action: int) -> int:
-    """The row nearest to the action's cell, among those that end the chain, or not, as it does."""
+    """The row nearest to the action's cell. Rows that agree on ending the chain come first."""
     wanted, best, least = cell_of(state, lane, action), 0, 2**62
     for row in range(len(rows)):
         cell = cell_of(state, lane, rows[row])

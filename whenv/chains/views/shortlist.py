@@ -32,7 +32,7 @@ FEATURES = (
 _COST, _RISE, _DETOUR, _ENDS, _SIGNALS, _GAPS, _PER_BOX = 0, 1, 2, 3, 4, 9, 5
 _BITS = 14  # A sort key holds a cell's detour, and in this many bits its distance.
 _LAST = np.int32(2**30)
-_FEW = 40  # Cells that are quicker to sort than to thin out further.
+_FEW = 40  # Up to this many cells are sorted. More are first cut down by bisection.
 
 
 class Shortlist(LinkList):
@@ -78,12 +78,12 @@ def _shortlist(
 
 @inlined
 def _set_keys(tables: Tables, state: State, lane: int, keys: Array) -> int:
-    """Returns the nearest free slot. The loops keep to int32, and so take many cells at a time."""
+    """Write each cell's sort key, and return the nearest free slot. int32 loops vectorize."""
     grid, mask, draft = state.grid[lane], state.mask[lane], state.draft[lane]
     origin, head = draft[0], draft[state.progress[lane].links - 1]
     x, y, least = tables.xy[0], tables.xy[1], _LAST
     for cell in range(len(grid)):
-        keys[cell] = _apart(x[cell], x[head], y[cell], y[head])
+        keys[cell] = _distance(x[cell], x[head], y[cell], y[head])
     for cell in range(len(grid)):
         least = min(least, keys[cell] if grid[cell] == EMPTY else _LAST)
     goal: int = origin
@@ -93,7 +93,7 @@ def _set_keys(tables: Tables, state: State, lane: int, keys: Array) -> int:
             goal += 1
     direct, goal_x, goal_y = keys[goal], x[goal], y[goal]
     for cell in range(len(grid)):
-        onward = _apart(x[cell], goal_x, y[cell], goal_y) * (grid[cell] >= 0)
+        onward = _distance(x[cell], goal_x, y[cell], goal_y) * (grid[cell] >= 0)
         key = np.int32((keys[cell] + onward - direct) << _BITS | keys[cell])
         keys[cell] = key if mask[cell] else _LAST
     keys[origin] = keys[goal] = _LAST
@@ -101,13 +101,13 @@ def _set_keys(tables: Tables, state: State, lane: int, keys: Array) -> int:
 
 
 @inlined
-def _apart(x: int, other_x: int, y: int, other_y: int) -> np.int32:
+def _distance(x: int, other_x: int, y: int, other_y: int) -> np.int32:
     return np.int32(abs(np.int32(x - other_x)) + abs(np.int32(y - other_y)))
 
 
 @inlined
 def _sort_least(keys: Array, found: Array, cells: Array) -> None:
-    """Fill `cells` with those of the least keys, the lowest first among equals."""
+    """Fill `cells` with the cells that have the least keys. Ties go to the lowest index."""
     low, limit = 0, 3 << _BITS
     count = _count_below(keys, limit)
     while count < len(cells) and limit < _LAST:
@@ -120,9 +120,10 @@ def _sort_least(keys: Array, found: Array, cells: Array) -> None:
             low = middle
         else:
             limit, count = middle, fewer
-    for cell in range(len(keys) - 1, -1 if count > _FEW else len(keys), -1):
-        if count > _FEW and keys[cell] == low:  # Too many are equal, so the last ones go.
-            keys[cell], count = _LAST, count - 1
+    if count > _FEW:  # Too many keys are equal, so the last of them are dropped.
+        for cell in range(len(keys) - 1, -1, -1):
+            if count > _FEW and keys[cell] == low:
+                keys[cell], count = _LAST, count - 1
     kept, least, places, where = np.uint64(0), found[0], found[1], found[2]
     for cell in range(len(keys)):
         least[kept], where[kept] = keys[cell], cell
@@ -164,8 +165,8 @@ def _describe(
     for row in range(ROWS):
         cell: Any = np.uint32(origin if cells[row] == len(grid) else cells[row])
         ends = (cell == origin) | (grid[cell] == EMPTY)
-        distance = _apart(x[cell], head_x, y[cell], head_y)
-        onward = _apart(x[cell], goal_x, y[cell], goal_y)
+        distance = _distance(x[cell], head_x, y[cell], head_y)
+        onward = _distance(x[cell], goal_x, y[cell], goal_y)
         rows[row, _COST] = _squash(np.float32(distance), unit)
         rows[row, _RISE] = _squash(fetch[cell] - level, unit)
         rows[row, _DETOUR] = _squash(np.float32(distance + onward * (not ends) - direct), unit)
@@ -174,10 +175,11 @@ def _describe(
         for signal in range(_PER_BOX):
             rows[row, _SIGNALS + signal] = kept * occupant[signal]
             rows[row, _GAPS + signal] = carried[signal] - kept * occupant[signal]
-    for row in range(ROWS if tables.slide else 0):  # Under swap a link costs its distance.
-        cell = origin if cells[row] == len(grid) else cells[row]
-        cost = link(tables, grid, origin, head, progress.stand, cell, None)[0]
-        rows[row, _COST] = _squash(np.float32(cost), unit)
+    if tables.slide:  # Under swap a link costs its distance, which is written already.
+        for row in range(ROWS):
+            cell = origin if cells[row] == len(grid) else cells[row]
+            cost = link(tables, grid, origin, head, progress.stand, cell, None)[0]
+            rows[row, _COST] = _squash(np.float32(cost), unit)
 
 
 @inlined

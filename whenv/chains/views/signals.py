@@ -9,7 +9,7 @@ from whenv.core.types import Array
 
 @inlined
 def recency(age: int, boxes: int) -> np.float32:
-    """One half for a box that was last served a round of requests ago; 0 where there is none."""
+    """1 for a box that was just served, 0.5 after `boxes` requests, and 0 for no box."""
     return np.float32(boxes) / np.float32(boxes + age) if age >= 0 else np.float32(0)
 
 
@@ -21,7 +21,7 @@ def urgency(shown: Array, ahead: int) -> np.float32:
 
 @inlined
 def urgency_of(shown: Array, box: int) -> np.float32:
-    """0 for a box that the lookahead does not show."""
+    """The `urgency` of a box's next request, or 0 if the lookahead does not show it."""
     for ahead in range(1, len(shown)):
         if shown[ahead, 0] == box != NONE:
             return urgency(shown, ahead)

@@ -1,4 +1,4 @@
-"""The state view, which loses nothing."""
+"""The state view of chains: the whole state, as a dict of arrays."""
 
 from whenv.chains.rules.state import State
 from whenv.chains.rules.tables import Tables
@@ -51,7 +51,7 @@ def _write(
     _copy(state.grid[start:stop], grid[start:stop])
     _copy(state.heat[start:stop], heat[start:stop])
     _copy(state.shown[start:stop], request[start:stop])
-    # Memory is the bottleneck, and this array is nearly blank: drawing it saves reading it.
+    # `chain` is nearly all NONE, and memory is the bottleneck: filling is faster than copying.
     for lane in range(start, stop):
         places = chain[lane]
         for cell in range(places.size):
@@ -62,6 +62,6 @@ def _write(
 
 @inlined
 def _copy(source: Array, target: Array) -> None:
-    """The C library's copy is no faster, and on some sizes and processors three times slower."""
+    """Copy by a loop: memcpy is no faster, and on some sizes and processors 3 times slower."""
     for index in range(source.size):
         target.flat[index] = source.flat[index]

@@ -1,4 +1,4 @@
-"""What the requests say of the access points: which are busy, and which one each box keeps to."""
+"""Statistics of the access points: which are busy, and at which one each box is usually wanted."""
 
 from typing import NamedTuple
 
@@ -9,24 +9,24 @@ from whenv.core.jit import inlined, inner, record
 from whenv.core.types import Array
 
 _MOST_VOTES = 5
-_RUNS, _ANY_HOME = 0, _MOST_VOTES + 1  # Rows of `guesses`. Those between go by a home's votes.
-_DOUBT = 20.0  # Guesses that count as no better than chance before any is made.
+_RUNS, _ANY_HOME = 0, _MOST_VOTES + 1  # Rows of `guesses`. Row v between is for homes with v votes.
+_DOUBT = 20.0  # A prior: this many guesses that did no better than chance.
 _PRIOR, _MEMORY = 4.0, 1000.0  # In requests for each access point.
 _CLOCK = record(
     ("time", np.int64),  # requests so far
     ("due", np.int64),  # when `shares` is next worked out
-    ("edition", np.int64),  # how often it has been, over all episodes
+    ("edition", np.int64),  # how often `shares` was worked out, over all episodes
     ("latest", np.int64),  # the access point of the last request
 )
 
 
 class Docks(NamedTuple):
-    """By lane."""
+    """Statistics by lane. A box's *home* is the access point where it is usually wanted."""
 
     counts: Array  # [access point]
     shares: Array  # [access point] -> its share of the requests
     homes: Array  # [box] -> its usual access point, and that one's lead in votes
-    guesses: Array  # [row] -> hits beyond chance, and as many as there could have been
+    guesses: Array  # [row] -> correct guesses beyond chance, and the most there could have been
     clock: Array  # _CLOCK
 
 
@@ -52,14 +52,14 @@ def forget_docks(docks: Docks, lane: int) -> None:
 
 @inner
 def note_request(docks: Docks, lane: int, box: int, point: int) -> None:
-    """Score two guesses at its access point, the box's home and the last one. Then count it."""
+    """Score two guesses at a request's access point, its box's home and the last one; count it."""
     clock, home = docks.clock[lane], docks.homes[lane, box]
     if clock.latest != NONE:
         _score(docks, lane, _RUNS, clock.latest, point)
     if home[1]:
         _score(docks, lane, home[1], home[0], point)
         _score(docks, lane, _ANY_HOME, home[0], point)
-    # Boyer and Moore's majority vote, with a cap so that a box can move house.
+    # Boyer and Moore's majority vote, capped so that a box's home can change.
     if home[0] == point:
         home[1] = min(home[1] + 1, _MOST_VOTES)
     elif home[1] > 1:
@@ -69,18 +69,18 @@ def note_request(docks: Docks, lane: int, box: int, point: int) -> None:
     docks.counts[lane, point] += 1 - stickiness(docks, lane)  # An order's lines count about once.
     clock.time, clock.latest = clock.time + 1, point
     if clock.time > clock.due:
-        _share_out(docks, lane)
+        _update_shares(docks, lane)
 
 
 @inlined
 def stickiness(docks: Docks, lane: int) -> float:
-    """How far the next request tends to come at the last one's access point, from 0 to 1."""
+    """How strongly a request tends to come at the last one's access point, from 0 to 1."""
     return _skill(docks, lane, _RUNS)
 
 
 @inlined
 def loyalty(docks: Docks, lane: int, box: int) -> float:
-    """How far a box tends to be wanted at its home. For NONE, boxes as a whole."""
+    """How strongly a box tends to be wanted at its home, from 0 to 1. For NONE, over all boxes."""
     row = _ANY_HOME if box == NONE else docks.homes[lane, box, 1]
     return _skill(docks, lane, row) if row else 0.0
 
@@ -99,7 +99,7 @@ def _score(docks: Docks, lane: int, row: int, guess: int, point: int) -> None:
 
 
 @inlined
-def _share_out(docks: Docks, lane: int) -> None:
+def _update_shares(docks: Docks, lane: int) -> None:
     counts, clock, total = docks.counts[lane], docks.clock[lane], 0.0
     for count in counts:
         total += count

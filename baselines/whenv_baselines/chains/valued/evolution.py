@@ -17,7 +17,7 @@ _DECAY = 0.06  # Towards the plain parameters, so that those which hardly matter
 
 
 class Evolution:
-    """Each generation plays one episode with many changes of `parameters[kind]`, in place."""
+    """Each generation plays one episode with perturbed parameters, and updates them in place."""
 
     def __init__(
         self,
@@ -43,7 +43,7 @@ class Evolution:
         trial = Trial(simulation, simulation.draw(self._rng), player, parameters + changes)
         costs = np.log1p(trial.play(trial.left))
         gains = costs[_PAIRS:] - costs[:_PAIRS]
-        # Episodes count as much as they differ, up to a point: one must not undo all the others.
+        # An episode's update grows with the root of its spread, so that none undoes all others.
         spread, usual = float(np.sqrt(np.mean(gains**2))), self._spread[kind]
         self._spread[kind] = usual = usual + 0.05 * (spread - usual) if usual else spread
         parameters += _RATE * left * self._decay * (plain_parameters()[kind] - parameters)

@@ -1,4 +1,4 @@
-"""The chain that costs least, now and by the value of where it leaves each box.
+"""The chain with the least sum of its cost now and the value of where it leaves each box.
 
 After its first link a chain leads away from its access point, so the best one is a shortest path
 in an acyclic graph. That is solved backwards with estimated costs, through the slots by which the
@@ -58,17 +58,17 @@ _STOP = record(("cell", np.int64), ("free", np.int64), ("rest", np.float32))
 
 
 class Valuation(NamedTuple):
-    """Lanes may share one row of `parameters`, or else one of `signals` and `docks`."""
+    """The search's memory. Lanes may share one row of `parameters`, or of `signals` and `docks`."""
 
     parameters: Array  # [lane, parameter]
     signals: Array  # [lane, signal, box]
     docks: Docks
     planes: Array  # [lane, plane, cell]
-    drawn: Array  # [lane] -> the edition of `docks` that its planes are of
+    drawn: Array  # [lane] -> the edition of `docks` that its planes were computed from
     relief: Relief
     tiles: Tiles
     inwards: Array  # [access point] -> the tiles, furthest first
-    slack: float  # how much heavier than the best a chain through a slot may seem, and be weighed
+    slack: float  # a slot is skipped if its chain is this much heavier than the best
     weights: Array  # [term, box]; this and the rest are scratch
     found: Survey
     nodes: Array  # [term or _X to _OFFERED, tile], of `found.occupied`
@@ -165,7 +165,7 @@ def _find_stops(tables: Tables, memory: Valuation, state: State, lane: int, head
     cold: Any = np.inf
     count, free, order = 0, len(found.free), memory.inwards[state.shown[lane, 0, 1]]
     for turn in range(2 * free + len(order)):
-        is_free = turn < 2 * free  # These come twice: first only to find the best.
+        is_free = turn < 2 * free  # Two passes: the first only finds the best.
         tile = (turn - free * (turn >= free)) if is_free else order[turn - 2 * free]
         cell = found.free[tile] if is_free else found.occupied[tile]
         if cell == NONE:
@@ -190,7 +190,7 @@ def _find_stops(tables: Tables, memory: Valuation, state: State, lane: int, head
 def _offer(
     tables: Tables, tiles: Tiles, planes: Array, nodes: Array, cell: int, free: int, rest: float
 ) -> None:
-    """Offer every tile's box a link to `cell`. It is `value`, for many boxes at a time."""
+    """Relax the links from every tile's box to `cell`. This is `value`, vectorized over boxes."""
     to_x, to_y = np.float32(tables.xy[0, cell]), np.float32(tables.xy[1, cell])
     extra, onward = tiles.extra[free, tiles.tile_of[cell]], np.float32(rest + tiles.digging[cell])
     a, b, c, d = planes[WAY, cell], planes[ROOM, cell], planes[MEAN, cell], planes[HERE, cell]
@@ -208,7 +208,7 @@ def _offer(
 def _next_link(
     tables: Tables, memory: Valuation, state: State, lane: int, head: int, stand: int, stops: int
 ) -> tuple[int, int]:
-    """The best of the first `stops`, and where its box then stands."""
+    """The best link to one of the first `stops`, and the spot of the box that it displaces."""
     grid, tiles, best, count = state.grid[lane], memory.tiles, memory.best, 0
     for stop in memory.stops[:stops]:
         cell = stop.cell

@@ -11,7 +11,7 @@ from whenv.chains.simulation import ChainSimulation, Episode
 from whenv.core.types import Array
 
 Player = Callable[[Any, Array], CompiledPlanner]
-"""From an env and `[lane, parameter]`, a planner whose lanes all follow one lane's requests."""
+"""Builds a planner from an env and `[lane, parameter]`. All its lanes get the same requests."""
 
 
 class Trial:
@@ -29,7 +29,7 @@ class Trial:
         self._simulation, self._search, self.left = simulation, planner._search, episode.length
 
     def play(self, requests: int) -> Array:
-        """Serve up to so many more. Returns each lane's cost so far."""
+        """Serve up to this many more requests. Returns each lane's cost so far."""
         simulation, costs = self._simulation, np.zeros(min(requests, self.left))
         state, self.left = simulation.state, self.left - len(costs)
         self._search.play(

@@ -1,4 +1,4 @@
-"""What a slot is worth to a box: the moves that leaving it there will cause later, give or take.
+"""The value of a slot to a box: an estimate of the moves that leaving it there will cause later.
 
     value(box, slot) = sum over planes of weight(box) * plane(slot) + pull(box) * ℓ1(slot, home)
 
@@ -24,8 +24,9 @@ SOON, SOONER, LATER, STEADY, LOYALTY, HOME_X, HOME_Y = range(SIGNALS := 7)
 """SOON runs from 0 for a box that is never wanted to 1 for one that is wanted at once. The next
 three correct it. LOYALTY says how surely the box is wanted at the access point (HOME_X, HOME_Y)."""
 WAY, ROOM, MEAN, HERE, HOLE = range(PLANES := 5)
-"""The cost of a fetch; what a cold box pays besides; the mean ℓ1 distance to the access points and
-that to the present one; what a free slot is worth. A box has weights for the first four."""
+"""WAY is the cost of a fetch, and ROOM an extra cost for a cold box. MEAN is the mean ℓ1 distance
+to the access points, and HERE that to the current one. HOLE is the cost of using up a free slot.
+A box has weights for the first four."""
 PULL, PULL_X, PULL_Y = range(HOLE, TERMS := HOLE + 3)
 
 _KNOTS = (0.0, 0.05, 0.12, 0.22, 0.35, 0.55, 1.0)  # Of SOON, for the price curve.
@@ -33,7 +34,7 @@ _SHAPES = 10
 _CURVE, _CORRECTIONS, _CONTEXT, _PULLS, _RUNS, _MIXES = 0, 7, 10, 14, 17, 20
 PARAMETERS = _MIXES + 3 * _SHAPES
 KINDS = 4
-"""Of floor, each with its own parameters: swap or slide, with one access point or several."""
+"""Kinds of floor, each with its own parameters: swap or slide, one access point or several."""
 _f = np.float32
 
 
@@ -42,7 +43,7 @@ def kind_of(floor: Floor) -> int:
 
 
 def plain_parameters() -> Array:
-    """`[kind, parameter]` where learning starts: a rising price, and half a pull."""
+    """`[kind, parameter]` where learning starts: a price that rises with SOON, and a weak pull."""
     parameters = np.zeros((KINDS, PARAMETERS), np.float32)
     parameters[:, _CURVE:_CORRECTIONS] = 2 * np.array(_KNOTS) ** 0.8 - 1
     parameters[:, _PULLS : _PULLS + 2] = 0.3
@@ -50,7 +51,7 @@ def plain_parameters() -> Array:
 
 
 class Relief(NamedTuple):
-    """By cell."""
+    """The fixed features of a floor, by cell, from which the planes are mixed."""
 
     bends: Array  # R, less ℓ1 and digging
     digging: Array
@@ -60,32 +61,25 @@ class Relief(NamedTuple):
 
 @lru_cache(maxsize=8)
 def relief_of(floor: Floor) -> Relief:
-    xy, points, fetch = (
-        chain_floor(floor).shared_tables().xy.T,
-        np.array(floor.access),
-        chain_floor(floor).costs.fetch,
-    )
+    own = chain_floor(floor)
+    xy, points, fetch = own.shared_tables().xy.T, np.array(floor.access), own.costs.fetch
     outside = abs(xy - xy.clip(points.min(0), points.max(0))).sum(1).astype(np.float32)
     unit = max(1.0, float(fetch[floor.slot_indices].mean()))
-    return Relief(
-        fetch - chain_floor(floor).distances - chain_floor(floor).digging,
-        chain_floor(floor).digging,
-        outside,
-        unit,
-    )
+    return Relief(fetch - own.distances - own.digging, own.digging, outside, unit)
 
 
 @inner
 def draw_planes(
     tables: Tables, relief: Relief, docks: Docks, lane: int, parameters: Array, planes: Array
 ) -> None:
-    """All but HERE."""
+    """Compute every plane but HERE, which serves as scratch."""
     mean, near, unit = planes[MEAN], planes[HERE], relief.unit
     mean[:] = 0
     near[:] = 2**20
     for point, access in enumerate(tables.access):
         share = docks.shares[lane, point]
-        quiet = unit * (0.5 / (0.5 + share * len(tables.access)) - 1 / 3)  # It seems further off.
+        # A seldom used access point counts as further away.
+        quiet = unit * (0.5 / (0.5 + share * len(tables.access)) - 1 / 3)
         for cell in range(len(mean)):
             mean[cell] += share * l1(tables, cell, access)
             near[cell] = min(near[cell], l1(tables, cell, access) + quiet)
@@ -122,7 +116,7 @@ def _is_access(tables: Tables, cell: int) -> bool:
 
 @inner
 def weigh_boxes(docks: Docks, lane: int, parameters: Array, signals: Array, weights: Array) -> None:
-    """Fill `weights[term, box]`. Each loop is short enough to take many boxes at a time."""
+    """Fill `weights[term, box]`. The loops are kept short so that each is vectorized."""
     soon, sooner, later, steady = signals[SOON], signals[SOONER], signals[LATER], signals[STEADY]
     price, p, boxes = weights[WAY], parameters, len(soon)
     # Where all boxes are about as hot, and early on, the same forecast calls for another price.
@@ -171,7 +165,7 @@ def _mean_sum(a: Array, b: Array) -> float:
 
 @inlined
 def value(weights: Array, column: int, planes: Array, cell: int, x: _f, y: _f) -> np.float32:
-    """Of `cell`, at (x, y), to the box in a column of `weights`."""
+    """The value of `cell`, which is at (x, y), to the box in a column of `weights`."""
     w, at, to = weights, np.uint64(column), np.uint64(cell)
     way: np.float32 = w[PULL, at] * (abs(w[PULL_X, at] - x) + abs(w[PULL_Y, at] - y))
     way += w[WAY, at] * planes[WAY, to] + w[ROOM, at] * planes[ROOM, to]
