@@ -60,7 +60,7 @@ def unknown_name(what: str, name: object, known: Iterable[str], otherwise: str =
 
 
 def unknown_argument(name: str, known: Iterable[str]) -> UnknownArgumentError:
-    """Libraries such as TorchRL look for Python's own wording, and then try again without."""
+    """Keeps Python's own wording, which libraries such as TorchRL look for in order to retry."""
     error = unknown_name("argument", name, known)
     return UnknownArgumentError(f"got an unexpected keyword argument {name!r}; {error}")
 
@@ -68,7 +68,7 @@ def unknown_argument(name: str, known: Iterable[str]) -> UnknownArgumentError:
 def given_arguments(scope: dict[str, Any], but: Iterable[str] = ()) -> dict[str, Any]:
     """From a function's `locals()`, the arguments that are not None, and those in `unknown`.
 
-    Whoever is handed these refuses the unknown ones.
+    The function that receives them must refuse the unknown ones.
     """
     others = {"unknown", *but}
     given = {name: each for name, each in scope.items() if each is not None and name not in others}
@@ -114,7 +114,7 @@ def is_bare_name(spec: object) -> bool:
 
 
 def printable(text: str) -> str:
-    """A name from the user or a file on one line, with escapes for what a terminal would obey."""
+    """A user's or a file's text on one line, with control characters escaped."""
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 

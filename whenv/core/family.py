@@ -17,18 +17,18 @@ class Family(Generic[SettingsT, SimulationT]):
     """
 
     name: str
-    """As messages speak of it, such as "a fleet"."""
+    """Its name in messages, such as "a fleet"."""
     settings: type[SettingsT]
     simulation: type[SimulationT]
     all_views: Mapping[str, type[View]]
-    """By name. Each is a function of the floor and of the one named "state"."""
+    """The views by name. Each can be computed from the floor and the "state" view."""
 
     policies: Mapping[str, object]
     """The factory of each built-in policy, by its name."""
     reference: str
     """The built-in policy that every benchmark plays, and that others are compared with."""
     reserved: frozenset[str] = frozenset()
-    """Names that mean the built-in policy even beside a trained agent's folder of that name."""
+    """Names that mean the built-in policy even if a trained agent's folder has the same name."""
     measures: object
     """A `whenv.reports.measures.Measures`: the lower bound, the units, and further figures."""
     renderer: object
@@ -56,10 +56,10 @@ class Family(Generic[SettingsT, SimulationT]):
 
     @property
     def default_policies(self) -> list[str]:
-        """Those that a benchmark plays when it is given none."""
+        """The policies that a benchmark plays when it is given none."""
         return list(self.policies)
 
     @property
     def only(self) -> str:
-        """Said of a policy of this kind that was given another kind of env."""
+        """The words for an error when a policy of this kind is given another kind of env."""
         return f"only plays {self.name}"

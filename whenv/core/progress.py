@@ -1,4 +1,4 @@
-"""A progress bar on a terminal or in a notebook. It leaves nothing, and is silent in a pipe."""
+"""A progress bar for a terminal or a notebook. It is erased at the end, and silent in a pipe."""
 
 import contextlib
 import sys

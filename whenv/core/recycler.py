@@ -1,4 +1,4 @@
-"""Fresh arrays without fresh pages."""
+"""Reusing the memory of large arrays, to avoid page faults."""
 
 import math
 import weakref

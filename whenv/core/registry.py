@@ -91,7 +91,7 @@ def load(target: object) -> Any:
 
 
 def moved_from(module: str) -> Callable[[str], Any]:
-    """The `__getattr__` of a module that stored env specs name as the home of an env's class."""
+    """A module `__getattr__` for env classes that stored specs name at their old location."""
 
     def find(name: str) -> Any:
         if f"{module}:{name}" not in _MOVED:

@@ -57,7 +57,7 @@ class Settings(ABC):
 
     @classmethod
     def from_arguments(cls, **given: Any) -> Self:
-        """Every name must be in `defaults`. `make_settings` checks that, and the view."""
+        """Check and complete the arguments. `make_settings` checks their names and the view."""
         arguments = {**cls.defaults, **given}
         if (reward := arguments["reward"]) not in REWARDS:
             raise unknown_name("reward", reward, REWARDS)
@@ -74,7 +74,7 @@ class Settings(ABC):
     @classmethod
     @abstractmethod
     def read_workload(cls, spec: Any, **log_options: Any) -> Reading:
-        """From what a user may give as `workload` to an object that `from_arguments` takes too."""
+        """Read what a user gave as `workload`, into an object that `from_arguments` takes too."""
 
     @classmethod
     def work_arguments(cls) -> list[str]:
@@ -129,7 +129,7 @@ class Settings(ABC):
         return b""
 
     def notes(self) -> list[str]:
-        """Where the workload is not played as its user may think."""
+        """Notes for the user, where the workload is not played as they may expect."""
         return []
 
 

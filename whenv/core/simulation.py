@@ -95,7 +95,7 @@ class Simulation(OwnsArrays, ABC, Generic[TablesT, EpisodeT, InstanceT]):
     @property
     @abstractmethod
     def par(self) -> float:
-        """What serving a request plainly costs. The reward "saving" pays it for each one."""
+        """The mean cost of serving a request in the simplest way. The "saving" reward pays it."""
 
     @property
     @abstractmethod
@@ -158,7 +158,7 @@ class Simulation(OwnsArrays, ABC, Generic[TablesT, EpisodeT, InstanceT]):
         self.rules.step_lanes(tables, self.state, self.terms, start, stop, actions, out)
 
     def first_illegal_lane(self, actions: Array) -> int:
-        """Of an int64 action for each lane; NONE if all are legal."""
+        """The first lane whose action (an int64) is illegal; NONE if all are legal."""
         return self.rules.first_illegal_lane(self.tables, self.state, actions)
 
     def new_outcomes(self) -> Outcomes:

@@ -30,7 +30,7 @@ class View(OwnsArrays, ABC, Generic[SettingsT, TablesT]):
     @classmethod
     @abstractmethod
     def size(cls, settings: SettingsT) -> int:
-        """The numbers in one observation."""
+        """How many numbers one observation has."""
 
     @classmethod
     def lane_bytes(cls, settings: SettingsT) -> int:
@@ -43,7 +43,7 @@ class View(OwnsArrays, ABC, Generic[SettingsT, TablesT]):
 
     @abstractmethod
     def new_batch(self) -> Any:
-        """Room for the observations of all lanes."""
+        """An uninitialised batch for the observations of all lanes."""
 
     @abstractmethod
     def write(self, tables: TablesT, start: int, stop: int, batch: Any) -> None:
@@ -51,7 +51,7 @@ class View(OwnsArrays, ABC, Generic[SettingsT, TablesT]):
 
 
 class StateView(View[SettingsT, TablesT]):
-    """The view that loses nothing: a copy of the simulation's `arrays`.
+    """The view of the whole state: a copy of the simulation's `arrays`.
 
     `ranges` has the least and the greatest value of each array.
     """

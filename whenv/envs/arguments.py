@@ -4,12 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, NamedTuple, TypedDict
 
-from whenv.core.errors import (
-    UnknownArgumentError,
-    WhenvError,
-    unknown_argument,
-    unknown_name,
-)
+from whenv.core.errors import UnknownArgumentError, WhenvError, unknown_argument, unknown_name
 from whenv.core.family import Family
 from whenv.core.registry import IDS, families, family_of, ids_of
 from whenv.core.settings import AnyFloor, Settings
@@ -87,7 +82,7 @@ def chosen(arguments: Mapping[str, Any], others: Iterable[str] = ()) -> dict[str
 
 
 def for_env(env_id: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Without `lookahead=0` where the env has no lookahead, since it asks for nothing."""
+    """The arguments for one env: `lookahead=0` is dropped if the env has no lookahead."""
     has_lookahead = "lookahead" in family_of(env_id).settings.defaults
     return {
         name: value

@@ -12,19 +12,19 @@ from whenv.envs.spec import for_json
 
 _BY_LANE = ("instance", "served", "np_random", "np_random_seed")
 _SHARED = ("floor", "par", "settings", "display", "render_mode")
-_APART = ("reset", "step", "unwrapped")
+_NOT_BY_LANE = ("reset", "step", "unwrapped")
 
 
 @dataclasses.dataclass
 class Lanes:
     _envs: Any
-    _arguments: dict[str, Any]  # These two are of a single env like each lane.
+    _arguments: dict[str, Any]  # these and `_step_limit` would make a single env like each lane
     _step_limit: int | None
-    _added: dict[str, list[Any]]  # by `set`
+    _added: dict[str, list[Any]]  # the attributes that `set` has added, by lane
 
     def call(self, name: str, *args: Any, **kwargs: Any) -> tuple[Any, ...]:
         envs, count = self._envs, int(self._envs.num_envs)
-        if name in _APART:
+        if name in _NOT_BY_LANE:
             raise WhenvError(
                 f"a lane has no {name} of its own: use the vector env's, with reset_mask to reset "
                 "some lanes, or make it with vectorization_mode='sync'"
@@ -43,11 +43,11 @@ class Lanes:
 
     def has(self, name: str) -> bool:
         own = (*self._envs.lane_attributes, *self._envs.shared_attributes, *self._added)
-        known = (*own, *_BY_LANE, *_SHARED, *_APART, "action_masks", "render", "close")
+        known = (*own, *_BY_LANE, *_SHARED, *_NOT_BY_LANE, "action_masks", "render", "close")
         return name in (*known, "spec", "metadata", "action_space", "observation_space")
 
     def set(self, name: str, values: Mapping[int, Any]) -> None:
-        """`values` are by lane."""
+        """Set an attribute on some lanes. `values` maps each of them to its value."""
         if name == "np_random":
             self._envs.set_generators(values)
         elif self.has(name) or name in self._envs.settings.defaults:

@@ -13,7 +13,7 @@ from whenv.core.settings import Settings
 
 
 class HasSpec:
-    """Gymnasium sets `spec` once it has made the env."""
+    """A `spec` whose `to_json` works for all arguments. Gymnasium sets it after making the env."""
 
     settings: Settings
     _spec: EnvSpec | None = None
@@ -38,7 +38,7 @@ def for_json(spec: EnvSpec, settings: Settings) -> EnvSpec:
 class _Spec(EnvSpec):
     """Gymnasium's own would store a workload as a bare dict, and fail on a floor or a path."""
 
-    workload: Any  # As it was read: an iterator of items cannot be read again.
+    workload: Any  # The env's own: the argument may be an iterator, which is used up.
     to_plain: Callable[[Any], Any]
 
     def to_json(self) -> str:

@@ -26,7 +26,7 @@ class Threads:
         if self._threads == 1:
             job(simulation.tables, 0, simulation.lanes)
             return
-        if self._pool is None or self._process != os.getpid():  # A fork leaves the threads behind.
+        if self._pool is None or self._process != os.getpid():  # A forked child has no threads.
             self._pool, self._process = ThreadPoolExecutor(self._threads - 1), os.getpid()
             edges = [simulation.lanes * part // self._threads for part in range(self._threads + 1)]
             self._shares = [(simulation.new_tables(), *span) for span in itertools.pairwise(edges)]

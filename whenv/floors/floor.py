@@ -56,7 +56,7 @@ class Floor(OwnsArrays):
     """
 
     digs = True
-    """Whether boxes move themselves on it. They do not where robots carry them."""
+    """True for chains, which dig boxes out by moving others. False where robots carry boxes."""
 
     def __init__(
         self,
@@ -142,7 +142,7 @@ class Floor(OwnsArrays):
         self.access_indices = np.array([self.index(cell) for cell in access], np.int32)
         self.slot_indices = np.flatnonzero(ground == EMPTY).astype(np.int32)
         freeze(vars(self).values())
-        if digs:  # Making the rules refuses a floor on which boxes could not slide.
+        if digs:  # Building the rules raises an error if boxes could not slide on this floor.
             _ = self.motion_rules
         return self
 

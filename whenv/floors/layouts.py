@@ -57,5 +57,6 @@ def _triangular_rank(offset: Array) -> Array:
 
 
 def _off_the_walls(slots: Array) -> Array:
+    """Remove the slots on the floor's edge, so that a corridor runs all around it."""
     slots[[0, -1], :] = slots[:, [0, -1]] = False
     return slots

@@ -12,7 +12,7 @@ _MEANINGS = {"o": "slot", "A": "access point", ".": "corridor", "#": "wall"}
 
 
 class Format(NamedTuple):
-    """What messages call a map, and our symbol for each of its cells."""
+    """A map format: its name in messages, and our symbol for each of its cells."""
 
     name: str
     cells: dict[str, str]
@@ -47,7 +47,7 @@ Rows = Mapping[int, Sequence[str]]
 
 
 def check_cells(form: Format, rows: Rows) -> None:
-    """Refuse a cell that `form` lacks: one or two as typos, and more as another format."""
+    """Refuse cells that `form` lacks. One or two are reported as typos, more as another format."""
     strays = Counter(cell for row in rows.values() for cell in row if cell not in form.cells)
     if not strays:
         return
@@ -107,7 +107,7 @@ def _numbers(lines: Lines) -> Iterator[tuple[int, list[str]]]:
 
 
 def _plain_number(cell: str) -> str:
-    """The cell -1 for -1.0 or -1.000e+00, as NumPy and spreadsheets write it."""
+    """A number in its shortest form: -1 for the -1.0 or -1.000e+00 of NumPy and spreadsheets."""
     try:
         return f"{float(cell.replace(_MINUS, '-')):.15g}"
     except ValueError:

@@ -69,7 +69,7 @@ def _read_text(path: Path) -> str:
         return data.decode("utf-32", errors="replace")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", errors="replace")
-    # A map is ASCII, which UTF-16 without a mark only pads with zero bytes.
+    # A map is ASCII, so UTF-16 without a byte order mark differs only by zero bytes.
     return data.replace(b"\0", b"").decode(errors="replace")
 
 
@@ -83,7 +83,7 @@ def _rows(text: str) -> Iterator[tuple[int, str]]:
 def _parse(text: str) -> tuple[Array, list[Cell]]:
     if len(text) > _MAX_BYTES:
         raise WhenvError(f"the text is too large for a map: the limit is {MAX_CELLS:,} cells")
-    form, lines = split_cells(list(islice(_rows(text), MAX_SIDE + 10)))  # A header comes on top.
+    form, lines = split_cells(list(islice(_rows(text), MAX_SIDE + 10)))  # 10 more for a header.
     rows = dict(lines)
     if not rows:
         raise WhenvError(f"the map is empty: use {form.legend}")
@@ -99,7 +99,7 @@ def _parse(text: str) -> tuple[Array, list[Cell]]:
                 f"{width}: fill the rows to one length with {form.mark('#') or form.mark('.')}"
             )
     symbols = np.array([[form.cells[cell] for cell in row] for row in reversed(rows.values())])
-    # Our own format may have access points alone; in another, that is a map without storage.
+    # Our own format may have only access points. Other formats also need a slot.
     needed = {"A": "access point"} if form is OWN else {"o": "slot", "A": "access point"}
     if missing := [symbol for symbol in needed if symbol not in symbols]:
         raise WhenvError(

@@ -13,11 +13,11 @@ from whenv.core.types import Array, Cell
 
 _GROUND = {EMPTY: ("slot", "#9ECAE1"), CORRIDOR: ("corridor", "#EEEEEE"), WALL: ("wall", "#444444")}
 _INCHES, _DPI = 4.5, 100
-_MOST_RULED = 80  # Cells a side. Lines between more would hide them.
+_MOST_RULED = 80  # The most cells a side with grid lines, which would hide smaller cells.
 
 
 def picture(ground: Array, access: Sequence[Cell], title: str) -> bytes:
-    """A PNG."""
+    """The floor as a PNG."""
     height, width = ground.shape
     cell = min(_INCHES / max(width, height), 0.4)
     figure = Figure((max(width * cell, 3.6) + 0.7, height * cell + 1.1), _DPI, layout="constrained")

@@ -9,7 +9,7 @@ _ENTER = (pygame.K_RETURN, pygame.K_KP_ENTER, pygame.K_c)
 
 
 def play_race(window: Window, race: Race, person: Person) -> None:
-    """Until the window is closed. The mouse is for `person`, who is the race's first player."""
+    """Play until the window is closed. The mouse controls `person`, the race's first player."""
     pointer = (-1, -1)
     while not window.closed and (window.seen or not race.over):
         board = window.painter.cards[0].board

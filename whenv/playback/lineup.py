@@ -39,7 +39,7 @@ class Playback(Generic[SettingsT]):
 
 
 class Lineup:
-    """`tell` takes the notes for the user."""
+    """Builds the envs and players of a race. `tell` is called with each note for the user."""
 
     def __init__(
         self,
@@ -75,7 +75,7 @@ class Lineup:
         return gym.make(self._id, disable_env_checker=True, **self._arguments)
 
     def players(self, policies: Sequence[tuple[str, Any]]) -> list[PolicyPlayer]:
-        """From each one's label and spec. With none, the family's reference plays."""
+        """A player for each (label, spec). With none, the family's reference policy plays."""
         if len(policies) > _MOST_POLICIES:
             raise WhenvError(
                 f"{len(policies)} policies do not fit in one picture: give at most "

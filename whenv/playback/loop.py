@@ -5,7 +5,7 @@ from whenv.render.window import Window
 
 
 def watch_race(window: Window, race: Race) -> None:
-    """Until the window is closed. The last picture stays up, if anyone can see it."""
+    """Play until the window is closed. With no visible window, stop when the race ends."""
     while not window.closed and (window.seen or not race.over):
         window.poll(at_rest=race.over)
         _advance(window, race)

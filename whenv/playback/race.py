@@ -1,4 +1,4 @@
-"""Several players on the same requests, kept level with each other."""
+"""Several players on the same requests, kept in step with each other."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ from whenv.render.scene import Label, Snapshot
 
 
 class Player(ABC):
-    """An env in play, and the motion of its steps. Steps come through `take`."""
+    """An env that is being played, and the animation of its steps. Step it through `take`."""
 
     def __init__(self, env: gym.Env[Any, Any], label: Label, seed: int) -> None:
         self.env, self.label = env, label
@@ -88,11 +88,11 @@ class Person(Player):
 
     @abstractmethod
     def click(self, cell: int) -> None:
-        """A click on any cell, or off the floor as NONE. One that means nothing costs nothing."""
+        """Handle a click on a cell, or on NONE off the floor. A meaningless click is ignored."""
 
     @abstractmethod
     def press_enter(self) -> None:
-        """Also the right mouse button."""
+        """Handle the Enter key, or the right mouse button."""
 
     @abstractmethod
     def scene(self, pointer: int) -> Any:
@@ -121,7 +121,7 @@ class Race:
 
     @property
     def served(self) -> int:
-        """By every player."""
+        """The requests that every player has served."""
         return min(player.now.served for player in self.players)
 
     @property
@@ -136,14 +136,14 @@ class Race:
         """Let time pass, taking steps as they are needed."""
         while True:
             seconds = min([self._run(player, seconds) for player in self.players])
-            if self.moving or self.over or not self._level:
+            if self.moving or self.over or not self._all_served:
                 return
             self._next_round()
 
     def advance_one_step(self, seconds: float) -> None:
         """Let time pass in the steps that are showing. If none is, start one for each player."""
         if not self.moving:
-            if self._level:
+            if self._all_served:
                 self._next_round()
             else:
                 for player in self.players:
@@ -152,11 +152,11 @@ class Race:
             player.reel.advance(seconds)
 
     @property
-    def _level(self) -> bool:
+    def _all_served(self) -> bool:
         return all(player.has_served(self.round) for player in self.players)
 
     def _run(self, player: Player, seconds: float) -> float:
-        """Returns the time that is left when the player has to wait."""
+        """Play for up to `seconds`. Returns the time left over if the player has to wait."""
         seconds = player.reel.advance(seconds)
         while not player.reel.moving and self._step(player):
             seconds = player.reel.advance(seconds)

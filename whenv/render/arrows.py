@@ -11,8 +11,9 @@ from whenv.render.theme import Colour
 
 _STOPS = np.linspace(0, 1, 12)
 
-# How far four outlines lie outside the arrow, in pixels: a dark rim, which lets it stand out on a
-# box of any colour, and its body. pygame fills with jagged edges, so each has an inner one to fill.
+# The offsets of four outlines from the arrow's shape, in pixels. The first two are a dark rim,
+# which shows on a box of any colour, and the others the body. pygame's fill is jagged, so only the
+# inner outline of each pair is filled, and both are drawn as smooth lines.
 _SWELLS = np.array([[0.9], [0.2], [-0.4], [-1.1]])
 
 

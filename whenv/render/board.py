@@ -43,11 +43,11 @@ class Board(ABC, Generic[Shown]):
 
     @abstractmethod
     def draw_ground(self, canvas: pygame.Surface) -> None:
-        """What never changes."""
+        """Draw what never changes."""
 
     @abstractmethod
     def draw(self, canvas: pygame.Surface, scene: Shown, overlay: bool) -> None:
-        """Everything else, over the ground."""
+        """Draw a scene over the ground."""
 
     def _lay(
         self, canvas: pygame.Surface, pictures: Iterable[pygame.Surface], cells: Array

@@ -15,7 +15,7 @@ from whenv.render.reel import Shown
 from whenv.render.scene import places
 from whenv.render.text import put, text
 
-# Indexed by shade, or from the end by the negative numbers of the ground.
+# Colours by shade. The last three are for the ground, whose codes are negative.
 _PATCHES = np.concatenate([theme.RECENCY, np.zeros((3, 3), np.uint8)])
 _PATCHES[[EMPTY, CORRIDOR, WALL]] = theme.FLOOR, theme.CORRIDOR, theme.WALL
 
@@ -49,7 +49,7 @@ class GridBoard(Board[Shown]):
     def _draw_boxes(
         self, canvas: pygame.Surface, boxes: Array, cells: Array, shades: Array
     ) -> None:
-        """Those that are at rest."""
+        """Draw the boxes that are at rest."""
         if self._side >= SMALLEST_TILE:
             self._lay(canvas, map(self._resting_box, boxes.tolist(), shades.tolist()), cells)
         else:

@@ -17,9 +17,9 @@ _SMALL_TYPE = 0.85  # Text shrinks this far with the boards, and further only if
 MARGIN, HEADING, HINT_ROW = 12, 62, 20
 _NARROWEST = 560
 _LOWEST_BOARD = 120
-_LEGEND = 3 * legend.ROW  # A longer one takes its room from the boards.
+_LEGEND = 3 * legend.ROW  # The height kept for the legend. A longer one shrinks the boards.
 _BOARD, _LARGEST_BOARD = (440, 440), (656, 552)
-_CELL = (32, 96)  # Boards grow to give cells the first size, and shrink to keep them to the second.
+_CELL = (32, 96)  # The smallest cell that a board grows for, and the largest cell, in pixels.
 
 
 class Layout(NamedTuple):
@@ -43,7 +43,7 @@ def natural_size(style: Style, cards: int, hint_rows: int) -> Size:
 
 
 def arrange(style: Style, cards: int, hint_rows: int, size: Size) -> Layout:
-    """The layout whose boards are largest, of those whose text need shrink least."""
+    """Of the layouts with the largest text, the one with the largest boards."""
     natural = natural_size(style, cards, hint_rows)
     growth = max(_SMALL_TYPE, min(size[0] / natural[0], size[1] / natural[1]))
     units = {}
@@ -60,7 +60,7 @@ def arrange(style: Style, cards: int, hint_rows: int, size: Size) -> Layout:
 
 
 def _extent(board: tuple[float, float], cards: int, columns: int, hint_rows: int) -> Size:
-    """The room that all but the legend takes."""
+    """The size of the picture without its legend."""
     card_width = max(board[0] + card.AROUND_BOARD[0], card.NARROWEST)
     card_height = board[1] + card.AROUND_BOARD[1]
     width = max(columns * (card_width + MARGIN) + MARGIN, _NARROWEST)

@@ -16,7 +16,7 @@ Entries = list[tuple[pygame.Surface, str]]
 
 
 def ground_entries(ground: Array, side: int) -> Entries:
-    """For each sort of ground that the floor has."""
+    """An entry for each sort of ground that the floor has."""
     names = {EMPTY: "empty slot", CORRIDOR: "corridor", WALL: "wall"}
     return [(sprites.ground(code, side), name) for code, name in names.items() if code in ground]
 

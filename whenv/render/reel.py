@@ -10,7 +10,7 @@ Shown = TypeVar("Shown")
 
 class Clip(NamedTuple, Generic[Shown]):
     seconds: float
-    scene_at: Callable[[float], Shown]  # from the share of the clip that has passed
+    scene_at: Callable[[float], Shown]  # takes the share of the clip that has passed
 
 
 class Reel(Generic[Shown]):

@@ -34,7 +34,7 @@ class Renderer(ABC, Generic[SettingsT, SimulationT, SnapshotT, SceneT]):
 
     @abstractmethod
     def still(self, now: SnapshotT) -> SceneT:
-        """A state by itself, with nothing in motion."""
+        """The scene of a snapshot, with nothing in motion."""
 
     @abstractmethod
     def clips_since(

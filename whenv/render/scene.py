@@ -26,7 +26,7 @@ class Label(NamedTuple):
 
 @dataclass(eq=False)
 class Look:
-    """How a user wants to see it. A window's keys change this."""
+    """The user's viewing options. A window's keys change them."""
 
     speed: float = 1.0
     overlay: bool = False  # Each kind of env has its own: see `Style.overlay`.

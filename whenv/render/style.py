@@ -11,8 +11,8 @@ from whenv.render.board import Board
 
 class Style(NamedTuple):
     shape: tuple[int, int]  # the board's width and height, in cells
-    board: Callable[[pygame.Rect], Board[Any]]  # from the room that it may fill
-    legend: Callable[[float], list[pygame.Surface]]  # its entries, from the pixels in a unit
+    board: Callable[[pygame.Rect], Board[Any]]  # builds it in the rectangle that it may fill
+    legend: Callable[[float], list[pygame.Surface]]  # draws its entries, given the pixels in a unit
     facts: list[str]  # for the heading, such as the number of boxes
     task: str  # what a policy has to do, in one line
     score: str = "cost per request"

@@ -37,7 +37,7 @@ RECENCY: Array = np.stack(
     ],
     axis=1,
 ).astype(np.uint8)
-"""`[shade]` -> colour, from just requested to long ago. It only darkens, so it needs no hue."""
+"""`[shade]` -> colour, from just requested to long ago. It darkens, so it reads in grey too."""
 
 
 def shades(age: Array) -> Array:

@@ -42,7 +42,7 @@ class Viewer:
         ]
 
     def show(self, label: Label, look: Look) -> None:
-        """Bring the window up to date. Once its user has closed it, the env goes on unseen."""
+        """Bring the window up to date. Once the user has closed it, this does nothing."""
         lanes = min(self._simulation.lanes, _LANES_IN_WINDOW)
         if self._tracker is None and not self._dismissed:
             self._simulation.instance(0)

@@ -13,8 +13,8 @@ from whenv.render.renderer import renderer_of
 from whenv.render.scene import FASTEST, SLOWEST, Label, Look, Scene
 
 _FRAMES_PER_SECOND = 60
-_LONGEST_FRAME = 0.1  # Seconds. After a hitch the motion goes on from where it was.
-_DOZE = 250  # Milliseconds. Python cannot be interrupted while SDL waits.
+_LONGEST_FRAME = 0.1  # Seconds. A longer delay does not make the animation jump.
+_IDLE_WAIT = 250  # Milliseconds. Short, as Ctrl-C has no effect while SDL waits.
 _SCREEN_SHARE = 0.9
 _UNSEEN_DRIVERS = ("dummy", "offscreen")
 _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
@@ -49,13 +49,13 @@ def start_display() -> None:
 
 
 class Window:
-    """A resizable window. A process has one, so two of these take turns in it."""
+    """A resizable window. pygame has one for each process, so two of these share it."""
 
     def __init__(self, painter: Painter, look: Look) -> None:
         self.painter, self._look = painter, look
         self.paused = self.closed = False
         self.stepping = False
-        """Whether one step is to be played in a pause. Whoever plays it sets this back."""
+        """Whether one step is to be played in a pause. The caller clears it afterwards."""
         self._clock = pygame.Clock()
         self._open()
 
@@ -69,7 +69,7 @@ class Window:
         if not pygame.display.get_init():  # Another env was closed, and took the window along.
             self._open()
         idle = at_rest or (self.paused and not self.stepping)
-        events = [pygame.event.wait(_DOZE)] if idle else []
+        events = [pygame.event.wait(_IDLE_WAIT)] if idle else []
         events += pygame.event.get()
         for event in events:
             if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):

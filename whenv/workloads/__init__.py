@@ -1,7 +1,7 @@
-"""Workloads: who asks for which box, and where.
+"""Workloads: which box is requested, and at which access point.
 
 A workload is any callable `(rng, boxes, access_points, count)` that returns `count` rows of box
-and access point. Those here deal box ids at random, so that an id says nothing of the future.
+and access point. The built-in ones shuffle the box ids, so that an id predicts nothing.
 """
 
 from whenv.logs.retail import retail_log

@@ -1,4 +1,4 @@
-"""From what a user gives as `workload` to requests."""
+"""Turning what a user gives as `workload` into a workload, and drawing its requests."""
 
 import os
 from collections.abc import Callable, Iterable

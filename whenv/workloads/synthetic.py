@@ -53,7 +53,7 @@ class Drift:
 
     Args:
         exponent: As for `Zipf`.
-        rate: Before this share of the requests, two boxes trade ranks.
+        rate: The chance, before each request, that two boxes trade ranks.
 
     Example:
         >>> env = gym.make("whenv/AtticSwap-v0", workload=Drift(rate=0.5))
@@ -175,6 +175,7 @@ class Baskets:
 
 
 def anywhere(rng: Generator, wanted: Array, access_points: int) -> Array:
+    """Requests for the `wanted` boxes, each at a random access point."""
     requests = np.zeros((len(wanted), 2), np.int64)
     requests[:, 0] = wanted
     if access_points > 1:
@@ -191,7 +192,7 @@ def _zipf(rng: Generator, ranks: int, exponent: float, count: int) -> Array:
 
 @kernel
 def _search(rising: Array, values: Array, found: Array) -> None:
-    """`np.searchsorted` without its branches, which took a third of the time of a reset."""
+    """A branchless `np.searchsorted`. NumPy's own would take a third of the time of a reset."""
     size = len(rising)
     while size > 1:
         half = size // 2
