@@ -13,6 +13,7 @@ from whenv.core.registry import family_of, full_id, ids_of, short_name
 from whenv.envs.arguments import EnvArguments, Flag, chosen, family_that_takes, for_env
 
 _PANEL = "The env"
+_OWN_FLAGS = ("workload", "requests")  # Each command has these, with defaults of its own.
 _FLAGS = {
     name: (get_args(hint)[0], hint.__metadata__[0])
     for name, hint in get_type_hints(EnvArguments, include_extras=True).items()
@@ -54,7 +55,7 @@ def checked_for(envs: Iterable[str], arguments: dict[str, Any]) -> None:
 
 
 def flag_of(name: str) -> str:
-    return f"--{name}" if name in (*_FLAGS, "requests") else f"--set {name}"
+    return f"--{name}" if name in (*_FLAGS, *_OWN_FLAGS) else f"--set {name}"
 
 
 def _option(name: str, hint: Any, flag: Flag) -> Any:
@@ -72,6 +73,8 @@ def _arguments(given: dict[str, Any]) -> dict[str, Any]:
             raise WhenvError(f"--set {setting!r} is no argument: give it as NAME=VALUE")
         if (name := name.replace("-", "_")) in given:
             raise WhenvError(f"{name} is given twice: leave out --set {setting}")
+        if name in _OWN_FLAGS:
+            raise WhenvError(f"--set does not take {name}: give --{name} {text}")
         given[name] = _value(text)
     if isinstance(given.get("size"), str):
         given["size"] = _size(given["size"])
