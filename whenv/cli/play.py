@@ -11,6 +11,7 @@ from whenv.cli.env_options import with_env_options
 from whenv.cli.lineup import labelled, lineup_for, print_score
 from whenv.cli.log_options import with_log_options
 from whenv.core.errors import WhenvError
+from whenv.core.registry import DEFAULT_ENV
 from whenv.envs.arguments import chosen
 from whenv.playback.lineup import checked_speed
 from whenv.playback.race import Race
@@ -23,7 +24,7 @@ _KEYS = "+ faster   - slower   O containers   Q quit"
 @with_log_options
 @with_env_options
 def play(
-    env: Annotated[str, typer.Option(metavar="ID", help=_ENV_HELP)] = "AtticSwap",
+    env: Annotated[str, typer.Option(metavar="ID", help=_ENV_HELP)] = DEFAULT_ENV,
     policies: shared.Policies = None,
     workload: shared.WorkloadName = None,
     requests: options.Requests = 30,

@@ -13,6 +13,7 @@ from whenv.cli.lineup import labelled, lineup_for, print_score
 from whenv.cli.log_options import with_log_options
 from whenv.core.errors import WhenvError, checked_path, whole_number
 from whenv.core.limits import MAX_REQUESTS
+from whenv.core.registry import DEFAULT_ENV
 from whenv.envs.arguments import chosen
 from whenv.playback.lineup import (
     Lineup,
@@ -74,7 +75,7 @@ Out = Annotated[
 @with_log_options
 @with_env_options
 def watch(
-    env: Annotated[str, typer.Option(metavar="ID", help=options.ENV_HELP)] = "AtticSwap",
+    env: Annotated[str, typer.Option(metavar="ID", help=options.ENV_HELP)] = DEFAULT_ENV,
     policies: shared.Policies = None,
     workload: shared.WorkloadName = None,
     requests: Requests = None,

@@ -15,7 +15,5 @@ MAX_ROW_CELLS = 100_000
 """Both of one row of an order log."""
 MAX_ZIP_FILES = 10_000
 MAX_ROBOTS = 1024
-MAX_FLEET_CELLS = 128 * 128
-"""A fleet's travel times take 12 bytes for each pair of a slot and a cell."""
 MAX_TASK_TICKS = 1000
 """Of a turn, a lift or a pick."""

@@ -38,6 +38,9 @@ _FLEET_IDS: Ids = {
 DEFAULT_IDS = tuple(env_id for env_id, fixed in _CHAIN_IDS.items() if not fixed["single_moves"])
 """What a benchmark plays when it is given no env."""
 
+DEFAULT_ENV = "AtticSwap"
+"""What is watched, played or trained on when no env is given."""
+
 MOTION_RULES = "whenv.chains.floor:ChainFloor"
 """The class behind `Floor.fetch_costs` and `Floor.chain_cost`."""
 

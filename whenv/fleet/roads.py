@@ -7,10 +7,12 @@ import numpy as np
 
 from whenv.core.cells import CORRIDOR, EMPTY, NONE, WALL
 from whenv.core.errors import WhenvError
-from whenv.core.limits import MAX_FLEET_CELLS
 from whenv.core.types import Array, Cell, Kind
 from whenv.floors.arguments import checked_access
 from whenv.floors.floor import Floor
+
+MAX_FLEET_CELLS = 128 * 128
+"""A fleet's travel times take 12 bytes for each pair of a slot and a cell."""
 
 DEFAULT_SIZE, RACK_LENGTH = (25, 20), 5
 OFFSETS = ((0, 0), (0, 1), (1, 0), (0, -1), (-1, 0))

@@ -15,7 +15,7 @@ from whenv.core.errors import WhenvError, checked_path, whole_number
 from whenv.core.files import write_atomically
 from whenv.core.limits import MAX_REQUESTS
 from whenv.core.progress import progress
-from whenv.core.registry import family_of
+from whenv.core.registry import DEFAULT_ENV, family_of
 from whenv.envs.arguments import EnvArguments, chosen
 from whenv.playback.lineup import Lineup, check_skip, checked_speed, skip_ahead
 from whenv.playback.race import PolicyPlayer
@@ -61,7 +61,7 @@ class Video:
 
 
 def watch(
-    env: str = "AtticSwap",
+    env: str = DEFAULT_ENV,
     workload: WorkloadSpec | None = None,
     policies: Policies | None = None,
     *,
