@@ -72,9 +72,12 @@ class Settings(ABC):
         """Check the kind's own arguments, and return a value for each field."""
 
     @classmethod
-    @abstractmethod
     def read_workload(cls, spec: Any, **log_options: Any) -> Reading:
-        """Read what a user gave as `workload`, into an object that `from_arguments` takes too."""
+        """Read what a user gave as `workload`, into an object that `from_arguments` takes too.
+
+        A kind that reads no logs need not override this.
+        """
+        return Reading(spec)
 
     @classmethod
     def work_arguments(cls) -> list[str]:
@@ -108,9 +111,9 @@ class Settings(ABC):
 
     # The rest is for benchmarks.
 
-    @abstractmethod
     def for_episode(self, episode: Any) -> Self:
         """Settings that fit a drawn episode and hold no log, so that they are small to send."""
+        return self
 
     def for_whole_log(self, at_most: int | None) -> Self:
         """Settings that play a log from start to end, unless it has over `at_most` requests."""

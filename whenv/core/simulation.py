@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Container, Iterator, Mapping
 from functools import cached_property
-from typing import Any, ClassVar, Generic, Protocol
+from typing import Any, ClassVar, Generic, Protocol, cast
 
 import numpy as np
 from gymnasium.error import ResetNeeded
@@ -79,9 +79,9 @@ class Simulation(OwnsArrays, ABC, Generic[TablesT, EpisodeT, InstanceT]):
     def _lane_bytes(self, requests: int) -> int:
         """About how much memory the state of one lane takes."""
 
-    @abstractmethod
     def new_tables(self) -> TablesT:
         """The floor as the kernels read it. Each thread gets its own, so it may hold caches."""
+        return cast(TablesT, ())
 
     @property
     @abstractmethod

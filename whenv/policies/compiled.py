@@ -29,11 +29,11 @@ class Serving(ABC, Generic[SimulationT]):
         """
 
 
-class CompiledPolicy(Serving[SimulationT]):
-    """A policy of the state view, whose kernel reads a private simulation in the observed state."""
+class StatePolicy(ABC, Generic[SimulationT]):
+    """A policy of the state view, which reads a private simulation in the observed state."""
 
     offline = False
-    """Whether its kernel reads requests that the observations do not show."""
+    """Whether it reads requests that the observations do not show."""
 
     def __init__(self, env: Any) -> None:
         self._env, self._settings = env, settings_of(env)
@@ -65,11 +65,6 @@ class CompiledPolicy(Serving[SimulationT]):
         self._act(seen, actions)
         return actions if lanes else int(actions[0]), state
 
-    def can_serve(self, settings: Settings) -> bool:
-        """A subclass that has its own `predict` is played through that."""
-        is_own = getattr(self.predict, "__func__", None) is CompiledPolicy.predict
-        return is_own and settings.view == "state"
-
     def _new_simulation(self, lanes: int) -> SimulationT:
         short = dataclasses.replace(self._settings, requests=1)
         seen: SimulationT = family_of(short.env_id).simulation(short, lanes)
@@ -84,3 +79,12 @@ class CompiledPolicy(Serving[SimulationT]):
             if self._foreseen.get(lane) is not instance:
                 self._foresee(seen, lane, instance)
                 self._foreseen[lane] = instance
+
+
+class CompiledPolicy(StatePolicy[SimulationT], Serving[SimulationT]):
+    """A `StatePolicy` whose choice is a kernel, so that it can also `serve`."""
+
+    def can_serve(self, settings: Settings) -> bool:
+        """A subclass that has its own `predict` is played through that."""
+        is_own = getattr(self.predict, "__func__", None) is CompiledPolicy.predict
+        return is_own and settings.view == "state"

@@ -14,6 +14,8 @@ from whenv.render.scene import Scene, Snapshot
 if TYPE_CHECKING:
     from whenv.render.style import Style
 
+_HOLD = 0.5  # seconds
+
 SnapshotT = TypeVar("SnapshotT", bound=Snapshot, default=Any)
 SceneT = TypeVar("SceneT", bound=Scene, default=Any)
 
@@ -36,11 +38,14 @@ class Renderer(ABC, Generic[SettingsT, SimulationT, SnapshotT, SceneT]):
     def still(self, now: SnapshotT) -> SceneT:
         """The scene of a snapshot, with nothing in motion."""
 
-    @abstractmethod
     def clips_since(
         self, before: SnapshotT | None, now: SnapshotT, simulation: SimulationT, lane: int
     ) -> list[Clip[SceneT]]:
-        """What a lane did since it was last seen. More than one step need not show as motion."""
+        """What a lane did since it was last seen. More than one step need not show as motion.
+
+        By default nothing moves, and the new state is held for a moment.
+        """
+        return [Clip(_HOLD, lambda _: self.still(now))]
 
     def step_clips(
         self, before: SnapshotT, after: SnapshotT, simulation: SimulationT, lane: int
