@@ -4,6 +4,8 @@ import sys
 import numpy as np
 import pytest
 
+from damage import Tries
+
 
 @pytest.fixture(autouse=True)
 def _no_download(monkeypatch, tmp_path):
@@ -19,3 +21,12 @@ def _same_luck(monkeypatch):
     np.random.seed(0)
     if "torch" in sys.modules:
         sys.modules["torch"].manual_seed(0)
+
+
+@pytest.fixture
+def attempt():
+    """Calls a function that may refuse its input. A test must see it refuse, and see it not."""
+    tries = Tries()
+    with np.errstate(all="ignore"):
+        yield tries
+    assert tries.outcomes == {"refused", "taken"}

@@ -94,4 +94,7 @@ def assert_same(actual, expected):
         for one, other in zip(actual, expected, strict=True):
             assert_same(one, other)
     else:
-        np.testing.assert_array_equal(actual, expected, strict=True)
+        one, other = np.asarray(actual), np.asarray(expected)
+        # NumPy's own assertion is slow, so it is asked only where the quick look has doubts.
+        if (one.shape, one.dtype) != (other.shape, other.dtype) or not (one == other).all():
+            np.testing.assert_array_equal(actual, expected, strict=True)

@@ -47,8 +47,8 @@ def test_no_kernel_reaches_outside_an_array():
     """Numba checks no index unless it is told to, so the rules and views run once more that way."""
     tests = Path(__file__).parents[1]
     files = [*tests.glob("*/rules/test_*.py")]
-    files += [tests / "chains" / "test_views.py", tests / "chains" / "test_golden.py"]
-    files += [tests / "fleet" / "test_golden.py", tests / "fleet" / "test_no_jam.py"]
+    files += [*tests.glob("*/test_views.py"), tests / "fleet" / "test_no_jam.py"]
+    files += [tests / "conformance" / f"test_{name}.py" for name in ("golden", "damaged_input")]
     options = "-q", "-x", "-p", "no:cacheprovider"
     python("-m", "pytest", *options, *files, cwd=tests.parent, NUMBA_BOUNDSCHECK="1")
 

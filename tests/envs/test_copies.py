@@ -1,50 +1,12 @@
 """An env that has travelled, with its policy, plays on as the original does and apart from it."""
 
-import copy
-import pickle
-
 import joblib
 import numpy as np
 import pytest
 
 import whenv
-from shapes import NAMES_AND_VIEWS, assert_same, make_bare, make_vec, small
-
-
-def by_joblib(thing, folder, **options):
-    joblib.dump(thing, folder / "dumped")
-    return joblib.load(folder / "dumped", **options)
-
-
-def out_of_band(thing, convert):
-    buffers = []
-    data = pickle.dumps(thing, 5, buffer_callback=buffers.append)
-    return pickle.loads(data, buffers=map(convert, buffers))
-
-
-WAYS = {
-    "deepcopy": lambda thing, _: copy.deepcopy(thing),
-    "joblib": by_joblib,
-    "mapped": lambda thing, folder: by_joblib(thing, folder, mmap_mode="r"),
-    "read-only": lambda thing, _: out_of_band(thing, bytes),
-    "shared": lambda thing, _: out_of_band(thing, memoryview),
-}
-
-
-def play_on(env, actions):
-    return [(env.step(each), env.action_masks()) for each in actions]
-
-
-@pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize(("name", "view"), NAMES_AND_VIEWS)
-def test_a_copy_of_an_env_plays_on_identically(tmp_path, name, view, way):
-    arguments = {"view": view, "reward": "shaped", **small(name)}
-    for env in (make_bare(name, **arguments), make_vec(name, 3, requests=4, **arguments)):
-        env.reset(seed=0), env.action_space.seed(0)
-        actions = [env.action_space.sample() for _ in range(25)]
-        play_on(env, actions[:5])
-        twin = WAYS[way](env, tmp_path)
-        assert_same(play_on(twin, actions), play_on(env, actions))
+from copies import WAYS
+from shapes import assert_same, make_vec
 
 
 @pytest.mark.parametrize("way", WAYS)

@@ -9,8 +9,8 @@ from gymnasium.envs.registration import EnvSpec
 from gymnasium.vector import AutoresetMode
 
 import whenv
-from episodes import CHAIN_IDS, make
-from shapes import MOVE_NAMES, VIEWS, assert_same, make_vec, small
+from episodes import make
+from shapes import VIEWS, assert_same, make_vec
 from whenv.workloads import Baskets, Mix, Replay, Scan, Uniform, Zipf
 
 LOG = whenv.read_log([["order", "sku"], *([n // 3, f"item {n * n % 11}"] for n in range(90))])
@@ -28,19 +28,6 @@ def test_an_unknown_argument_is_both_kinds_of_error_in_pythons_words():
         with pytest.raises(TypeError, match="unexpected keyword argument 'frameskip'") as error:
             build("AtticSwap", frameskip=1)
         assert isinstance(error.value, whenv.WhenvError)
-
-
-@pytest.mark.parametrize("name", [*CHAIN_IDS, *MOVE_NAMES])
-def test_the_action_space_samples_with_the_mask_in_info(name):
-    env = make(name, strict=False, **small(name))
-    env = gym.wrappers.Autoreset(env)  # Random single moves may stall.
-    info = env.reset(seed=0)[1]
-    env.action_space.seed(0)
-    for _ in range(200):
-        action = env.action_space.sample(mask=info["action_mask"])
-        parts = np.split(info["action_mask"], np.size(action))
-        assert all(part[at] for part, at in zip(parts, np.ravel(action), strict=True))
-        info = env.step(action)[4]
 
 
 @pytest.mark.parametrize(

@@ -1,31 +1,19 @@
-"""The single env as Gymnasium and Stable-Baselines3 expect it, and its episodes."""
+"""The single env of chains and its episodes, beyond what the conformance suite asks."""
 
-import copy
-import itertools
-import pickle
 import subprocess
 import sys
-import warnings
 
 import numpy as np
 import pytest
-from gymnasium.error import ResetNeeded
-from gymnasium.utils.env_checker import check_env
-from stable_baselines3.common.env_checker import check_env as check_env_for_sb3
 
 from episodes import CHAIN_IDS
 from shapes import (
-    NAMES_AND_VIEWS,
     VIEWS,
-    arrays_in,
     assert_same,
     every_shape,
     make_bare,
     random_action,
-    small,
 )
-
-every_view = pytest.mark.parametrize(("name", "view"), NAMES_AND_VIEWS)
 
 
 def play(env, info, steps, seed=0):
@@ -47,26 +35,6 @@ def close_all(env):
     return observation, ends
 
 
-@every_view
-def test_gymnasium_accepts_the_env(name, view):
-    check_env(make_bare(name, view=view), skip_render_check=True)
-
-
-@every_view
-def test_stable_baselines3_accepts_the_env(name, view):
-    with warnings.catch_warnings():
-        # It says these of every Box with two or three axes that is not a large uint8 image.
-        for expected in (
-            "Your observation .*has an unconventional shape",
-            "It seems that your observation .*is an image but its `dtype`",
-            "It seems that your observation space .*is an image but the upper and lower bounds",
-            "The minimal resolution for an image is 36x36",
-            "Treating image space as channels-last",
-        ):
-            warnings.filterwarnings("ignore", expected)
-        check_env_for_sb3(make_bare(name, view=view))
-
-
 @every_shape
 @pytest.mark.parametrize("view", VIEWS)
 def test_observations_stay_in_their_space(name, arguments, view):
@@ -79,38 +47,6 @@ def test_the_heat_of_a_box_that_is_always_wanted_stays_in_its_space():
     env = make_bare("AtticSwap", size=(2, 1), boxes=1)
     env.reset(options={"requests": [(0, 0)] * 2000})
     assert close_all(env)[0] in env.observation_space
-
-
-@every_view
-def test_results_have_python_types_and_share_no_memory(name, view):
-    env = make_bare(name, view=view, requests=2, **small(name))
-    results = play(env, env.reset(seed=0)[1], 6)
-    _, reward, terminated, truncated, info = results[0]
-    assert list(info) == [
-        "cost",
-        "served",
-        "illegal",
-        "action_mask",
-        "cost_per_request",
-        "illegal_actions",
-    ]
-    scalars = reward, info["cost"], terminated, truncated, info["served"], info["illegal"]
-    assert [type(value) for value in scalars] == [float] * 2 + [bool] * 4
-    assert (type(info["cost_per_request"]), type(info["illegal_actions"])) == (float, int)
-    assert (info["action_mask"].dtype, env.action_masks().dtype) == (np.int8, bool)
-    np.testing.assert_array_equal(env.action_masks(), results[-1][-1]["action_mask"])
-    arrays = arrays_in([results, env.action_masks(), env.instance, env.simulation.state])
-    assert not any(np.shares_memory(a, b) for a, b in itertools.combinations(arrays, 2))
-
-
-@every_view
-@pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
-def test_a_copy_made_in_mid_episode_plays_on_identically(name, view, clone):
-    env = make_bare(name, view=view, requests=4, render_mode="ansi", **small(name))
-    info = play(env, env.reset(seed=0)[1], 7)[-1][-1]
-    env.render()
-    twin = clone(env)
-    assert_same(play(twin, info, 40), play(env, info, 40))
 
 
 @pytest.mark.parametrize("name", CHAIN_IDS)
@@ -170,26 +106,6 @@ def test_either_option_leaves_the_seeds_other_half_as_it_was():
     assert_same(env.instance.requests, seeded.requests)
     env.reset(seed=3, options={"requests": [(4, 3)]})
     assert_same(env.instance.placement, seeded.placement)
-
-
-def test_the_two_rewards_differ_by_par_for_each_served_request():
-    saving, cost = make_bare("AtticSlide"), make_bare("AtticSlide", reward="cost")
-    runs = [play(env, env.reset(seed=0)[1], 300) for env in (saving, cost)]
-    totals = [sum(step[1] for step in run) for run in runs]
-    assert totals[1] == -sum(step[4]["cost"] for step in runs[1])
-    assert totals[0] - totals[1] == pytest.approx(saving.par * saving.served)
-    assert saving.served > 0
-
-
-def test_stepping_needs_a_running_episode():
-    env = make_bare("AtticSwap", requests=1)
-    for call in (lambda: env.step(0), env.action_masks, lambda: env.instance):
-        with pytest.raises(ResetNeeded):
-            call()
-    env.reset(seed=0)
-    close_all(env)
-    with pytest.raises(ResetNeeded):
-        env.step(0)
 
 
 def test_importing_whenv_registers_the_ids_and_loads_neither_torch_nor_pygame():

@@ -12,7 +12,7 @@ from gymnasium.error import ResetNeeded
 from gymnasium.vector import AutoresetMode
 from gymnasium.wrappers.vector import RecordEpisodeStatistics
 
-from shapes import NAMES_AND_VIEWS, VIEWS, arrays_in, assert_same, make_bare, make_vec, small
+from shapes import MOVE_NAMES, VIEWS, arrays_in, assert_same, make_bare, make_vec, small
 from whenv import WhenvError
 from whenv.workloads.specs import NAMED
 
@@ -51,9 +51,9 @@ def assert_same_episodes(native, other, steps=80):
 
 
 @pytest.mark.parametrize("mode", AutoresetMode)
-@pytest.mark.parametrize(("name", "view"), NAMES_AND_VIEWS)
-def test_native_and_sync_give_the_same_episodes(name, view, mode):
-    arguments = {"view": view, "requests": 2, "lookahead": 1, **small(name)}
+@pytest.mark.parametrize("name", MOVE_NAMES)
+def test_random_moves_that_may_stall_give_the_same_episodes(name, mode):
+    arguments = {"requests": 2, "lookahead": 1, **small(name)}
     native = make_vec(name, LANES, autoreset_mode=mode, **arguments)
     assert assert_same_episodes(native, reference(name, mode, **arguments), steps=50) >= 2
 

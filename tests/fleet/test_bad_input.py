@@ -1,10 +1,13 @@
 """Each error names its cause and the way out."""
 
+import random
+
 import numpy as np
 import pytest
 from gymnasium.error import ResetNeeded
 
 import whenv
+from damage import damaged
 from fleet.fleets import RING, SMALL, fleet
 from shapes import make_bare, make_vec
 from whenv import Floor, WhenvError
@@ -126,3 +129,11 @@ def test_agents(monkeypatch):
     monkeypatch.setattr("importlib.util.find_spec", lambda _: None)
     with pytest.raises(WhenvError, match=r"whenv\[multiagent\]"):
         whenv.parallel_env()
+
+
+@pytest.mark.parametrize("name", ["Fleet", "FleetMoves"])
+def test_damaged_cells_of_robots(attempt, name):
+    rng, arguments = random.Random(name), {"size": (10, 8), "robots": 5}
+    for env in (make_bare(name, **arguments), make_vec(name, 2, **arguments)):
+        for _ in range(150):
+            attempt(env.reset, options=damaged({"robots": [(x, 1) for x in range(5)]}, rng))

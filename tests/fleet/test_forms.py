@@ -1,73 +1,13 @@
-"""The single, vector and PettingZoo forms, and what the libraries expect of them."""
-
-import copy
-import pickle
-import warnings
+"""A fleet's specs, seeds and text, and its PettingZoo form."""
 
 import gymnasium as gym
 import numpy as np
 import pytest
 from gymnasium.envs.registration import EnvSpec
-from gymnasium.utils.env_checker import check_env
-from gymnasium.vector import AutoresetMode
-from stable_baselines3.common.env_checker import check_env as check_for_sb3
 
 import whenv
-from fleet.fleets import FORMS, RING, SMALL, any_action, fleet
-from shapes import arrays_in, assert_same, make_vec
-
-every_form = pytest.mark.parametrize(("name", "view"), FORMS)
-
-
-@every_form
-def test_both_checkers_pass(name, view):
-    check_env(fleet(name, view=view, render_mode="ansi", **SMALL), skip_render_check=True)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Your observation .*has an unconventional shape")
-        warnings.filterwarnings("ignore", ".*observation space .*is an image|.*minimal resolution")
-        check_for_sb3(fleet(name, view=view, **SMALL))
-
-
-@every_form
-@pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
-def test_lanes_play_as_single_envs_do(name, view, mode):
-    arguments = SMALL | {"view": view, "reward": "shaped", "requests": 3}
-    native = make_vec(name, 3, autoreset_mode=mode, threads=2, **arguments)
-    options = {"vectorization_mode": "sync", "vector_kwargs": {"autoreset_mode": mode}}
-    sync, policy = make_vec(name, 3, **options, **arguments), whenv.make_policy("nearest", native)
-    rng, ended, step = np.random.default_rng(0), 0, native.reset(seed=7)
-    assert_same(step, sync.reset(seed=7))
-    for _ in range(120):
-        actions = policy.predict(step[0])[0]
-        actions[0] = any_action(rng, native.single_action_space, step[-1]["action_mask"][0])
-        step, earlier = native.step(actions), step
-        assert_same(step, sync.step(actions))
-        assert step[0] in native.observation_space
-        for attribute in ("last_ticks", "waits", "time_spent", "blocked"):
-            assert_same(native.get_attr(attribute), sync.get_attr(attribute))
-        assert not any(np.shares_memory(a, b) for a in arrays_in(step) for b in arrays_in(earlier))
-        ended += step[2].sum()
-    assert ended >= 3
-    native.close()
-
-
-@every_form
-@pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
-def test_a_copy_made_in_mid_episode_plays_on_alike(name, view, clone):
-    env = fleet(name, view=view, reward="shaped", render_mode="ansi", size=(10, 8))
-    policy, (seen, _) = whenv.make_policy("frequency", env), env.reset(seed=0)
-    for _ in range(15):
-        seen = env.step(policy.predict(seen)[0])[0]
-    env.render()
-    twin = clone(env)
-    for _ in range(15):
-        assert_same(twin.last_ticks, env.last_ticks)
-        action = policy.predict(seen)[0]
-        step = env.step(action)
-        assert_same(twin.step(action), step)
-        seen = step[0]
-    assert twin.render() == env.render()
-    assert_same(twin.reset(), env.reset())
+from fleet.fleets import RING, SMALL, fleet
+from shapes import assert_same
 
 
 @pytest.mark.parametrize("floor", [RING, whenv.Floor("attic", "slide"), None])

@@ -11,7 +11,6 @@ import imageio_ffmpeg
 import numpy as np
 import pygame
 import pytest
-from gymnasium.error import ResetNeeded
 
 import whenv
 from render.stage import make, pixel_of, snapshot, steps
@@ -67,11 +66,6 @@ def test_frames_that_would_fill_the_memory_are_refused():
     )
     with pytest.raises(whenv.WhenvError, match="fewer lanes"):
         lanes.render()
-
-
-def test_rendering_needs_a_reset():
-    with pytest.raises(ResetNeeded):
-        make("AtticSwap").unwrapped.render()
 
 
 @pytest.mark.parametrize("size", [(7, 4), (200, 130)])
