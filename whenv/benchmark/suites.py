@@ -29,6 +29,8 @@ class Suite:
     """Of its instances, as they were released."""
     variants: Mapping[str, Mapping[str, Any]] = field(default_factory=lambda: {"": {}})
     """Env arguments in which its cases differ, by their labels."""
+    episode: str = ""
+    """What an episode is, such as "a whole day", where `requests` is only the most that it has."""
 
     @property
     def seeds(self) -> range:
@@ -49,6 +51,7 @@ class Suite:
             "sha256": self._digest(cases),
             "envs": list(self.envs),
             "narrowed": len(chosen) < len(self.envs),
+            **({"episode": self.episode} if self.episode else {}),
         }
         notes = []
         if stored["sha256"] != self.sha256:

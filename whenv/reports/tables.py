@@ -44,7 +44,8 @@ def score_table(scores: list[Score], bound: Score | None, settings: Mapping[str,
     }
     if len(parts := shown[0]["parts"]) > 1:
         columns |= {part: [f"{each['parts'][part]:.3f}" for each in shown] for part in parts}
-    episodes = f"{settings['seeds']} episodes of {cases[0]['requests']:,} requests"
+    length = suite.get("episode") or f"{cases[0]['requests']:,} requests"
+    episodes = f"{settings['seeds']} episodes of {length}"
     facts = f"{counted(len(cases), 'case')}, each {episodes}"
     note = (
         f"A score is the geometric mean of the cases' costs over "
