@@ -15,6 +15,7 @@ import whenv_agents
 import whenv_baselines
 from whenv.chains.env import WarehouseEnv
 from whenv.fleet.env import FleetEnv
+from whenv.fleet.timed.env import TimedFleetEnv
 
 MODULES = (whenv, whenv.workloads, whenv.wrappers, whenv_baselines, whenv_agents)
 EXPORTED = {name: getattr(module, name) for module in MODULES for name in module.__all__}
@@ -26,7 +27,7 @@ PUBLIC = {
 FUNCTIONS = [name for name, each in PUBLIC.items() if inspect.isfunction(each)]
 
 
-@pytest.mark.parametrize("public", [*PUBLIC.values(), WarehouseEnv, FleetEnv])
+@pytest.mark.parametrize("public", [*PUBLIC.values(), WarehouseEnv, FleetEnv, TimedFleetEnv])
 def test_it_has_an_example_that_runs(public, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     home = vars(sys.modules[public.__module__])

@@ -80,7 +80,7 @@ LOG = """--item-column --order-column --time-column --quantity-column --station-
     --arrivals --departures --lot-column --size-column --per-box --stock"""
 ENV = f"--env --workload --size --floor --boxes --requests --lookahead --seed --set {LOG}"
 OUTPUT = "--json --format --cases --reference"
-FLEET = "--robots --window --turn --lift --pick"
+FLEET = "--robots --window --turn --lift --pick --load --period --swing --tick-seconds --growth"
 FLAGS = {
     "bench": f"{ENV} --policy --seeds --out --jobs --cluster {OUTPUT} --suite {FLEET}",
     "report": f"runs --out {OUTPUT}",
@@ -144,7 +144,7 @@ def test_these_ids_policies_and_workloads_exist():
         f"whenv/{name}{moves}-v0"
         for name in ("AtticSwap", "AtticSlide", "WarehouseSwap", "WarehouseSlide", "Fleet")
         for moves in ("", "Moves")
-    }
+    } | {"whenv/TimedFleet-v0"}
     assert " ".join(CHAINS.policies) == (
         "block-lru block-lru-a block-lru-w random direct nearest "
         "recency frequency clairvoyant agent ppo"

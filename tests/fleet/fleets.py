@@ -4,6 +4,7 @@ import gymnasium as gym
 import numpy as np
 
 import whenv
+from whenv.policies.episode import play_episode
 
 POLICIES = ["random", "home", "nearest", "frequency", "clairvoyant"]
 BUILT_IN = [*POLICIES, "ppo"]
@@ -119,3 +120,24 @@ def seeded_fleet(seed):
         "pick": rng.choice([1, 5]),
         "workload": str(rng.choice(["zipf", "uniform"])),
     }
+
+
+def timed(**arguments):
+    return fleet("TimedFleet", **arguments)
+
+
+def played(env, policy, seed=0, **options):
+    """Play an episode in compiled code, and return its cost."""
+    env.reset(seed=seed, options=options)
+    return sum(costs.sum() for costs in play_episode(env, whenv.make_policy(policy, env, seed)))
+
+
+def stepped(env, policy, seed=0, **options):
+    """Yield each step of an episode: its observation, its action, and what `step` returned."""
+    policy = whenv.make_policy(policy, env, seed)
+    seen, over = env.reset(seed=seed, options=options)[0], False
+    while not over:
+        action = policy.predict(seen)[0]
+        result = env.step(action)
+        yield seen, action, result
+        seen, over = result[0], result[2] or result[3]

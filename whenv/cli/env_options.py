@@ -55,7 +55,7 @@ def checked_for(envs: Iterable[str], arguments: dict[str, Any]) -> None:
 
 
 def flag_of(name: str) -> str:
-    return f"--{name}" if name in (*_FLAGS, *_OWN_FLAGS) else f"--set {name}"
+    return f"--{name.replace('_', '-')}" if name in (*_FLAGS, *_OWN_FLAGS) else f"--set {name}"
 
 
 def _option(name: str, hint: Any, flag: Flag) -> Any:

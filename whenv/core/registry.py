@@ -83,6 +83,12 @@ def register_built_in() -> None:
         "whenv.envs.fleet:FleetEnv",
         "whenv.envs.fleet:FleetVectorEnv",
     )
+    register(
+        "whenv.fleet.timed.family:TIMED_FLEET",
+        {"whenv/TimedFleet-v0": {}},
+        "whenv.fleet.timed.env:TimedFleetEnv",
+        "whenv.fleet.timed.env:TimedFleetVectorEnv",
+    )
 
 
 def load(target: object) -> Any:

@@ -52,6 +52,18 @@ class EnvArguments(TypedDict, total=False):
     """The ticks to lift a box or put it down; by default 3."""
     pick: Annotated[int | None, Flag("Ticks to serve a request; 5 if left out.")]
     """The ticks to serve a request; by default 5."""
+    load: Annotated[
+        float | None, Flag("Synthetic arrivals, in requests a `par` ticks; 0.8 if left out.", "X")
+    ]
+    """On a clock, how fast synthetic requests arrive, in requests a `par` ticks; by default 0.8."""
+    period: Annotated[float | None, Flag("Ticks in which their rate swings; 2000 if left out.")]
+    """The ticks in which the rate of synthetic arrivals rises and falls; by default 2,000."""
+    swing: Annotated[float | None, Flag("How far their rate swings, 0 to 1; 0.8 if left out.", "X")]
+    """How far that rate swings, as a share of its mean; by default 0.8."""
+    tick_seconds: Annotated[float | None, Flag("Seconds in a tick; 2/3 if left out.", "X")]
+    """The seconds in a tick, for a log's times and for reports; by default 2/3."""
+    growth: Annotated[float | None, Flag("1.3 adds 30% more orders to a log; 1 if left out.", "X")]
+    """On a clock, a log's orders are multiplied by this; by default 1."""
 
 
 def make_settings(family: Family, arguments: Mapping[str, Any]) -> Settings:
