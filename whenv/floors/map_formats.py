@@ -9,6 +9,7 @@ from whenv.core.errors import WhenvError
 from whenv.core.limits import MAX_CELLS, MAX_SIDE
 
 _MEANINGS = {"o": "slot", "A": "access point", ".": "corridor", "#": "wall"}
+_ONE_WAY = {"I": "way in", "O": "way out"}
 
 
 class Format(NamedTuple):
@@ -20,12 +21,19 @@ class Format(NamedTuple):
     def mark(self, symbol: str) -> str:
         """How this format writes one of our symbols, as in "x (slot)"; empty if it cannot."""
         cell = next((cell for cell, own in self.cells.items() if own == symbol), None)
-        return f"{cell} ({_MEANINGS[symbol]})" if cell else ""
+        return f"{cell} ({(_MEANINGS | _ONE_WAY)[symbol]})" if cell else ""
 
     @property
     def legend(self) -> str:
-        *marks, last = filter(None, map(self.mark, _MEANINGS))
+        *marks, last = filter(None, map(self.mark, _MEANINGS | _ONE_WAY))
         return f"{', '.join(marks)} and {last}"
+
+
+class Symbols(NamedTuple):
+    """What the cells stand for in the two formats that can tell ways in from ways out."""
+
+    own: Format
+    slapstack: Format
 
 
 OWN = Format("map", {symbol: symbol for symbol in _MEANINGS})
@@ -36,6 +44,7 @@ _RWARE = Format("RWARE map", dict(zip("xg.XG", "oA.oA", strict=True)))
 _SLAPSTACK = Format(
     "slapstack map", {"0": "o", "-4": "A", "-2": ".", "-3": ".", "-5": ".", "-1": "#"}
 )
+PLAIN = Symbols(OWN, _SLAPSTACK)
 
 _OCTILE_HEADER = re.compile(r"(?i)(type|height|width)\s+(\w{1,9})|map")
 _NUMBERS = re.compile(r'"?[-\u2212]?\d[\d.eE+]{0,30}+"?\s*+[,;|]?\s*+"?[-\u2212]?\d')
@@ -46,7 +55,7 @@ Lines = list[tuple[int, str]]
 Rows = Mapping[int, Sequence[str]]
 
 
-def check_cells(form: Format, rows: Rows) -> None:
+def check_cells(form: Format, rows: Rows, symbols: Symbols) -> None:
     """Refuse cells that `form` lacks. One or two are reported as typos, more as another format."""
     strays = Counter(cell for row in rows.values() for cell in row if cell not in form.cells)
     if not strays:
@@ -58,13 +67,15 @@ def check_cells(form: Format, rows: Rows) -> None:
         raise WhenvError(f"line {number} of the {form.name} has {cell}: use {form.legend}")
     raise WhenvError(
         f"the map is in no format that whenv reads (line {number} has {cell}). Write it as "
-        f"whenv's own, with {OWN.legend}; as a MovingAI map, under a 'type octile' header, with "
-        f"{_OCTILE.legend}; as an RWARE map, with {_RWARE.legend}; or as slapstack's CSV, with "
-        f"{_SLAPSTACK.legend}"
+        f"whenv's own, with {symbols.own.legend}; as a MovingAI map, under a 'type octile' "
+        f"header, with {_OCTILE.legend}; as an RWARE map, with {_RWARE.legend}; or as "
+        f"slapstack's CSV, with {symbols.slapstack.legend}"
     )
 
 
-def split_cells(lines: Lines) -> tuple[Format, Iterator[tuple[int, Sequence[str]]]]:
+def split_cells(
+    lines: Lines, symbols: Symbols
+) -> tuple[Format, Iterator[tuple[int, Sequence[str]]]]:
     """The format of a map's numbered lines, and the cells of those that are rows."""
     if lines and _OCTILE_HEADER.fullmatch(lines[0][1]):
         return _OCTILE, iter(_below_header(lines))
@@ -73,11 +84,11 @@ def split_cells(lines: Lines) -> tuple[Format, Iterator[tuple[int, Sequence[str]
     # Other formats have lines of numbers too, but only as a header above their rows.
     numeric = [bool(_NUMBERS.match(line)) for _, line in lines if line.strip(',;|" \t')]
     if any(numeric) and (numeric[-1] or sum(numeric) >= len(numeric) / 2):
-        return _SLAPSTACK, _numbers(lines)
+        return symbols.slapstack, _numbers(lines)
     text = "".join(line for _, line in lines)
     if re.search("[xgXG]", text) and not re.search("[oA#]", text):
         return _RWARE, ((number, line.replace(" ", "")) for number, line in lines)
-    return OWN, iter(lines)
+    return symbols.own, iter(lines)
 
 
 def _below_header(lines: Lines) -> Lines:

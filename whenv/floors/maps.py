@@ -7,9 +7,10 @@ import codecs
 import io
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,10 +18,12 @@ from whenv.core.cells import CORRIDOR, EMPTY, WALL
 from whenv.core.errors import MissingFileError, WhenvError, checked_path
 from whenv.core.limits import MAX_CELLS, MAX_SIDE
 from whenv.core.types import Array, Cell
-from whenv.floors.map_formats import OWN, check_cells, split_cells
+from whenv.floors.map_formats import OWN, PLAIN, Format, Symbols, check_cells, split_cells
 
 _GROUND = {"o": EMPTY, "A": EMPTY, ".": CORRIDOR, "#": WALL}
 _MAX_BYTES = 16 * MAX_CELLS  # Room for wide encodings, line ends and indentation.
+
+Parsed = TypeVar("Parsed")
 
 
 def check_size(width: int, height: int) -> None:
@@ -33,13 +36,21 @@ def check_size(width: int, height: int) -> None:
 
 def read_map(source: str | os.PathLike[str]) -> tuple[Array, list[Cell]]:
     """The ground `[y, x]` and the access points of a map, given as text or as a path."""
+    return read_cells(source, PLAIN, _ground_and_access)
+
+
+def read_cells(
+    source: str | os.PathLike[str], symbols: Symbols, parse: Callable[[Format, Array], Parsed]
+) -> Parsed:
+    """What `parse` makes of a map's format and symbols `[y, x]`. Its errors name the file."""
     if not isinstance(source, str | os.PathLike):
         raise WhenvError(f"a {type(source).__name__} is not a map: give its text or its path")
-    if isinstance(source, str) and re.search(r"[\r\n]|^[oA.#\s]*$", source):
-        return _parse(source)
+    marks = re.escape("".join(symbols.own.cells))
+    if isinstance(source, str) and re.search(rf"[\r\n]|^[{marks}\s]*$", source):
+        return parse(*_cells(source, symbols))
     path = checked_path(source)
     try:
-        return _parse(_read_text(path))
+        return parse(*_cells(_read_text(path), symbols))
     except MissingFileError:
         raise
     except WhenvError as error:
@@ -80,10 +91,11 @@ def _rows(text: str) -> Iterator[tuple[int, str]]:
             yield number, row
 
 
-def _parse(text: str) -> tuple[Array, list[Cell]]:
+def _cells(text: str, symbols: Symbols) -> tuple[Format, Array]:
     if len(text) > _MAX_BYTES:
         raise WhenvError(f"the text is too large for a map: the limit is {MAX_CELLS:,} cells")
-    form, lines = split_cells(list(islice(_rows(text), MAX_SIDE + 10)))  # 10 more for a header.
+    first_lines = list(islice(_rows(text), MAX_SIDE + 10))  # 10 more for a header.
+    form, lines = split_cells(first_lines, symbols)
     rows = dict(lines)
     if not rows:
         raise WhenvError(f"the map is empty: use {form.legend}")
@@ -91,14 +103,17 @@ def _parse(text: str) -> tuple[Array, list[Cell]]:
         raise WhenvError(f"the map has too many rows: the limit is {MAX_SIDE:,}")
     width = len(next(iter(rows.values())))
     check_size(width, len(rows))
-    check_cells(form, rows)
+    check_cells(form, rows, symbols)
     for number, row in rows.items():
         if len(row) != width:
             raise WhenvError(
                 f"line {number} of the {form.name} has {len(row)} cells, but the first row has "
                 f"{width}: fill the rows to one length with {form.mark('#') or form.mark('.')}"
             )
-    symbols = np.array([[form.cells[cell] for cell in row] for row in reversed(rows.values())])
+    return form, np.array([[form.cells[cell] for cell in row] for row in reversed(rows.values())])
+
+
+def _ground_and_access(form: Format, symbols: Array) -> tuple[Array, list[Cell]]:
     # Our own format may have only access points. Other formats also need a slot.
     needed = {"A": "access point"} if form is OWN else {"o": "slot", "A": "access point"}
     if missing := [symbol for symbol in needed if symbol not in symbols]:
