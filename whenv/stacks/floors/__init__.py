@@ -1,0 +1,1 @@
+"""Floors of stacks: their maps, their lines of slots, and their distances."""

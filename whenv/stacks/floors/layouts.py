@@ -1,0 +1,22 @@
+"""The default floor, at any size."""
+
+import math
+
+DEFAULT_LEVELS = 2
+_DEEP, _WIDTH = 3, 18
+
+
+def block_map(width: int = _WIDTH, blocks: int = 1) -> str:
+    """A row of stacks along the top wall, and below it `blocks` double rows between corridors."""
+    block = [f"#.{'o' * (width - 2)}.#"] * (2 * _DEEP) + [f"#{'.' * width}#"]
+    bottom = ["#"] * (width + 2)
+    bottom[round(5 * width / _WIDTH)] = bottom[round(13 * width / _WIDTH)] = "O"
+    top = [f"#{'o' * width}#"] * _DEEP
+    return "\n".join([*top, f"I{'.' * width}#", *block * blocks, "".join(bottom)])
+
+
+def map_that_holds(places: int, levels: int) -> str:
+    """The default floor, grown in about its own proportions until it has so many places."""
+    stacks = math.ceil(places / (_DEEP * levels))
+    blocks = max(1, round(math.sqrt(stacks / 32)))
+    return block_map(max(_WIDTH, math.ceil((stacks + 4 * blocks) / (1 + 2 * blocks))), blocks)
