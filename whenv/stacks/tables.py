@@ -26,6 +26,7 @@ def stack_tables(floor: StackFloor, lift: float, travel: float) -> Tables:
         lift=float(lift),
         travel=float(travel),
         overflow=2.0 * (lift + travel * _longest_move(floor)),
+        mean_way=float(mean),
         par=float(lift + travel * mean),
     )
 

@@ -5,21 +5,25 @@ import math
 from whenv.core.cells import NONE
 from whenv.core.jit import inlined
 from whenv.stacks.rules.seen import ahead, heat, held
-from whenv.stacks.rules.state import State, Tables
+from whenv.stacks.rules.state import DEPARTURE, DIRECTION, LOT, State, Tables
 
 RATE_SCALE = 2
 """Which of `RATE_SCALES` the forecast uses."""
+_LOOKAHEAD = 65  # Shown requests past these are not searched.
 
 
 @inlined
 def expected_stay(tables: Tables, state: State, lane: int, lot: int, span: float) -> float:
     """The requests until a box of a lot leaves, at least 1. `span` is `window` at `RATE_SCALE`.
 
-    An announced time is believed. Otherwise there are two estimates, mixed by how often the item
-    has left in turn: the queue before the box over the item's rate, and the item's mean stay less
-    the box's age.
+    A time that is shown or announced is believed. Otherwise there are two estimates, mixed by how
+    often the item has left in turn: the queue before the box over the item's rate, and the item's
+    mean stay less the box's age.
     """
     record, now = state.lots[lane, lot], state.progress[lane].served
+    for row in range(1, min(state.shown.shape[1], _LOOKAHEAD) if record.boxes == 1 else 0):
+        if state.shown[lane, row, LOT] == lot and state.shown[lane, row, DIRECTION] == DEPARTURE:
+            return 1.0 + row
     if record.due != NONE:
         return 1.0 + max(record.due - now, 0)
     item = state.items[lane, record.item]

@@ -32,7 +32,8 @@ class Tables(NamedTuple):
     lift: float
     travel: float
     overflow: float  # the cost of a move to or from it
-    par: float  # the mean cost of a move between a dock and a place
+    mean_way: float  # between a dock and a place
+    par: float  # the cost of a move that long
 
 
 LOTS = record(
