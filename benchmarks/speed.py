@@ -1,10 +1,11 @@
 """How fast whenv steps, beside its peers, on one core. It prints Markdown tables.
 
     python benchmarks/speed.py [SECTION ...] [--against CHECKOUT] [--log FILE] [--pogema PYTHON]
+                               [--slapstack PYTHON]
 
 With no section named it runs them all, in about 15 minutes. The peers other than CartPole are in
-the extra `peers`, and are left out where they are not installed. POGEMA pins old libraries, so it
-needs an environment of its own. Needs Linux or macOS.
+the extra `peers`, and are left out where they are not installed. POGEMA and slapstack need old
+libraries, and so environments of their own. Needs Linux or macOS.
 """
 
 import argparse
@@ -25,8 +26,10 @@ import gymnasium as gym
 import speed_cases
 import speed_fleet
 
+import whenv
 from whenv.chains.family import CHAINS
 from whenv.core.registry import DEFAULT_IDS, ids_of, short_name
+from whenv.policies.episode import play_episode
 
 LANES = 256
 TURN = 0.05  # Seconds that a contestant runs before the next one does.
@@ -168,6 +171,54 @@ def fleet() -> Iterator[Row]:
         yield name, f"{1 / each:,.0f}", f"{times['POGEMA'] / each:.3g}" if options.pogema else "–"
 
 
+def stacks() -> Iterator[Row]:
+    """The shortlist of stacks: its speed over CartPole's"""
+    columns = []
+    for lanes, peer in (
+        (None, gym.make("CartPole-v1")),
+        (LANES, gym.make_vec("CartPole-v1", LANES)),
+    ):
+        own = {
+            name: whenv_stepper("whenv/Stacks-v0", lanes, view="shortlist", workload=name)
+            for name in ("lots", "stays", "returns")
+        }
+        times = race({"CartPole": stepper(peer, lanes)} | own, seconds=3)
+        columns.append([f"{times['CartPole'] / times[name]:#.3g}" for name in own])
+    yield "workload", "one env", f"{LANES} lanes"
+    yield from zip(own, *columns, strict=True)
+
+
+def wepa() -> Iterator[Row]:
+    """All of WEPAStacks under `pure`, once read, beside slapstack on its first orders"""
+    yield "simulator", "orders a second", "peak MB", "× slapstack"
+    if not installed("slapstack", "pip install --no-deps slapstack==0.1.1"):
+        return
+    script = "import whenv; whenv.bench('Stacks', 'wepa', 'pure', seeds=1, quiet=True)"
+    megabytes = [in_new_process(script, HERE)[1] for _ in range(2)][-1]  # The first may compile.
+    env = gym.make("whenv/Stacks-v0", workload="wepa", requests=411_830).unwrapped
+    own, theirs, peak = [], [], 0.0
+    with contextlib.ExitStack() as stack:
+        if options.slapstack:
+            command = [options.slapstack, "-E", str(HERE / "benchmarks" / "speed_slapstack.py")]
+            folder = stack.enter_context(tempfile.TemporaryDirectory())
+            player = stack.enter_context(subprocess.Popen(command, cwd=folder, **PIPES))
+        else:
+            print("slapstack is left out: --slapstack names a Python that has it", file=sys.stderr)
+        for _ in range(5):
+            start = time.process_time()
+            env.reset(seed=0)
+            served = sum(map(len, play_episode(env, whenv.make_policy("pure", env))))
+            own.append((time.process_time() - start) / served)
+            if options.slapstack:
+                print(file=player.stdin)
+                seconds, peak = map(float, player.stdout.readline().split())
+                theirs.append(seconds)
+    ratio = f"{median(theirs) / median(own):,.0f}" if theirs else "–"
+    yield "whenv", f"{1 / median(own):,.0f}", f"{megabytes:,.0f}", ratio
+    if theirs:
+        yield "slapstack", f"{1 / median(theirs):,.0f}", f"{peak / 1e6:,.0f}", "1"
+
+
 def threads() -> Iterator[Row]:
     """`threads=2` on two cores: its speed over that of one thread, by the wall clock"""
     yield "env", "256 lanes", "1,024 lanes", "4,096 lanes"
@@ -261,10 +312,10 @@ def compared(times: list[float]) -> Row:
     return *(f"{each:.3g}" for each in times), *ratios
 
 
-def installed(package: str) -> bool:
+def installed(package: str, command: str = "pip install '.[peers]'") -> bool:
     found = importlib.util.find_spec(package) is not None
     if not found:
-        print(f"{package} is left out: pip install '.[peers]' adds it", file=sys.stderr)
+        print(f"{package} is left out: {command} adds it", file=sys.stderr)
     return found
 
 
@@ -276,13 +327,28 @@ def print_table(rows: Iterable[Row]) -> None:
 
 SECTIONS = {
     each.__name__: each
-    for each in (single, vector, policies, fleet, threads, scaling, frames, large, start)
+    for each in (
+        single,
+        vector,
+        policies,
+        fleet,
+        stacks,
+        wepa,
+        threads,
+        scaling,
+        frames,
+        large,
+        start,
+    )
 }
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
 parser.add_argument("--against", type=Path, help="another checkout, for policies and start")
 parser.add_argument("--log", help="an order log for policies, played on WarehouseSlide")
 parser.add_argument("--pogema", metavar="PYTHON", help="one that has pogema==1.4.0, for fleet")
+parser.add_argument(
+    "--slapstack", metavar="PYTHON", help="one with slapstack-controls and numpy<2, for wepa"
+)
 options = parser.parse_args()
 if unknown := set(options.sections) - SECTIONS.keys():
     parser.error(f"unknown section {unknown.pop()!r}: choose from {', '.join(SECTIONS)}")

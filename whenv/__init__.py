@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from whenv.policies.make import make_policy
     from whenv.results.folder import load_results
     from whenv.results.results import Results
+    from whenv.stacks.floors.floor import StackFloor
 
 __all__ = [
     "EnvArguments",
@@ -35,6 +36,7 @@ __all__ = [
     "Planner",
     "Policy",
     "Results",
+    "StackFloor",
     "UnsuitableFloorError",
     "WhenvError",
     "bench",
@@ -55,6 +57,7 @@ __version__ = _version("whenv")
 _HOMES = {
     "EnvArguments": "envs.arguments",
     "Results": "results.results",
+    "StackFloor": "stacks.floors.floor",
     "bench": "benchmark.run",
     "load_results": "results.folder",
     "lower_bound": "chains.bounds",

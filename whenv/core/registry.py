@@ -89,6 +89,12 @@ def register_built_in() -> None:
         "whenv.fleet.timed.env:TimedFleetEnv",
         "whenv.fleet.timed.env:TimedFleetVectorEnv",
     )
+    register(
+        "whenv.stacks.family:STACKS",
+        {"whenv/Stacks-v0": {}},
+        "whenv.stacks.env:StackEnv",
+        "whenv.stacks.env:StackVectorEnv",
+    )
 
 
 def load(target: object) -> Any:

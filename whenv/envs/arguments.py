@@ -48,8 +48,11 @@ class EnvArguments(TypedDict, total=False):
     """How many requests can be open at once; by default 4 a robot, and 32 at least."""
     turn: Annotated[int | None, Flag("Ticks for a robot to turn; 1 if left out.")]
     """The ticks that a robot takes to turn; by default 1."""
-    lift: Annotated[int | None, Flag("Ticks to lift a box or put it down; 3 if left out.")]
-    """The ticks to lift a box or put it down; by default 3."""
+    lift: Annotated[
+        int | None,
+        Flag("Ticks to lift a box or put it down; 3 if left out. On stacks, a move's cost; 10."),
+    ]
+    """The ticks to lift a box or put it down; by default 3. On stacks, a move's cost; 10."""
     pick: Annotated[int | None, Flag("Ticks to serve a request; 5 if left out.")]
     """The ticks to serve a request; by default 5."""
     load: Annotated[
@@ -64,6 +67,14 @@ class EnvArguments(TypedDict, total=False):
     """The seconds in a tick, for a log's times and for reports; by default 2/3."""
     growth: Annotated[float | None, Flag("1.3 adds 30% more orders to a log; 1 if left out.", "X")]
     """On a clock, a log's orders are multiplied by this; by default 1."""
+    levels: Annotated[int | None, Flag("Places in a slot of stacks; the floor's own if left out.")]
+    """How many places a slot holds, one above the other; by default the floor's own."""
+    reach: Annotated[str | None, Flag("How stacks are reached; side if left out.", "side|top")]
+    """Whether stacks are reached from the "side", which is the default, or from the "top"."""
+    travel: Annotated[float | None, Flag("Cost of a cell of a box's way; 1 if left out.", "X")]
+    """On stacks, the cost of a cell of a box's way; by default 1."""
+    fill: Annotated[float | None, Flag("Share of the places in use; 0.8 if left out.", "X")]
+    """The share of the stacks' places that a synthetic workload fills; by default 0.8."""
 
 
 def make_settings(family: Family, arguments: Mapping[str, Any]) -> Settings:

@@ -4,23 +4,29 @@ from typing import NamedTuple
 
 import numpy as np
 
+from whenv.core.types import Array
 from whenv.stacks.instances import ITEM, StackInstance
-from whenv.stacks.rules.opening import begin
+from whenv.stacks.rules.opening import set_up
 from whenv.stacks.rules.state import State, Tables, with_room
 
 
 class StackEpisode(NamedTuple):
-    """What a lane needs to start."""
+    """A checked `StackInstance` with all requests that were drawn, and how many to serve."""
 
-    drawn: StackInstance  # checked, and with all requests that were drawn
-    length: int  # how many of them to serve
+    stock: Array
+    requests: Array
+    lots: Array
+    history: Array
+    length: int
+
+    @property
+    def instance(self) -> StackInstance:
+        return StackInstance(self.stock, self.requests[: self.length], self.lots, self.history)
 
 
-def start_lane(
-    tables: Tables, state: State, lane: int, episode: StackEpisode, shaped: bool = False
-) -> State:
-    """The state, with an episode begun in one lane. It is a new tuple if its arrays had to grow."""
-    stock, requests, lots, history = episode.drawn
+def write_episode(tables: Tables, state: State, lane: int, episode: StackEpisode) -> State:
+    """The state, with one lane ready to begin. It is a new tuple if its arrays had to grow."""
+    stock, requests, lots, history, length = episode
     items = int(lots[:, ITEM].max()) + 1
     if items > len(lots):  # Memory must not grow with the items' numbers.
         lots = lots.copy()
@@ -29,8 +35,8 @@ def start_lane(
     state = with_room(state, requests=len(requests), lots=len(lots), items=items)
     state.requests[lane, : len(requests)] = requests
     state.progress[lane] = 0
-    state.progress["length"][lane], state.progress["drawn"][lane] = episode.length, len(requests)
-    begin(tables, state, lane, stock, lots, history, shaped)
+    state.progress["length"][lane], state.progress["drawn"][lane] = length, len(requests)
+    set_up(tables, state, lane, stock, lots, history)
     return state
 
 

@@ -41,7 +41,7 @@ def checked_instance(
     floor: StackFloor, stock: Any, requests: Any, lots: Any = None, history: Any = None
 ) -> StackInstance:
     """Int32 copies of what a user or a workload gave, if the episode can happen on this floor."""
-    stock = _checked_stock(floor, stock)
+    stock = checked_stock(floor, stock)
     requests = checked_rows("requests", requests, 3, _REQUEST, MAX_REQUESTS)
     history = checked_rows("history", () if history is None else history, 3, _REQUEST, MAX_REQUESTS)
     if len(requests) == 0:
@@ -141,7 +141,7 @@ def _own_items(count: int) -> Array:
     return lots
 
 
-def _checked_stock(floor: StackFloor, stock: Any) -> Array:
+def checked_stock(floor: StackFloor, stock: Any) -> Array:
     """From a list of lots for each stack, or from the padded array that an instance holds."""
     padded = np.full((len(floor.stacks), floor.capacity.max()), NONE, np.int32)
     if stock is None:

@@ -8,3 +8,5 @@ MAX_PLACES = 2**21
 """The number of stacks times the places of the largest."""
 MAX_DISTANCE = 60_000
 MAX_LOTS = 20_000_000
+MAX_PRICE = 10**6
+"""Of `lift` and of `travel`."""

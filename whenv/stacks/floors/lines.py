@@ -87,7 +87,8 @@ def _face_block(block: set[Cell], corridors: set[Cell], roads: set[Cell]) -> Fac
 
 def _face_along(step: Cell, slots: set[Cell], doors: set[Cell]) -> Facing:
     """The slots that reach a door along one axis, each facing the nearer door."""
-    back, facing = _moved((0, 0), step, -1), {}
+    back = _moved((0, 0), step, -1)
+    facing: Facing = {}
     for first in slots:
         if _moved(first, step) in slots:
             continue

@@ -4,18 +4,16 @@ from whenv.core.cells import NONE
 from whenv.core.jit import inner, kernel, pinned
 from whenv.core.types import Array
 from whenv.stacks.rules.boxes import push
-from whenv.stacks.rules.potential import charge
 from whenv.stacks.rules.seen import note_arrival, note_departure
 from whenv.stacks.rules.state import ARRIVAL, DIRECTION, DOCK, LOT, State, Tables
-from whenv.stacks.rules.steps import offer, open_request
 
 
 @pinned
 @kernel
-def begin(
-    tables: Tables, state: State, lane: int, stock: Array, lots: Array, history: Array, shaped: bool
+def set_up(
+    tables: Tables, state: State, lane: int, stock: Array, lots: Array, history: Array
 ) -> None:
-    """Start the episode whose requests and length were written to a lane's zeroed progress.
+    """Write all of an episode but its requests to a lane whose progress is zeroed.
 
     The arrays are those of a checked instance, with room in the lane for its lots and items.
     """
@@ -30,10 +28,6 @@ def begin(
         for lot in stock[stack]:
             if lot != NONE:
                 push(tables, state, lane, stack, lot)
-                if shaped:
-                    charge(tables, state, lane, stack)
-    open_request(tables, state, lane)
-    offer(tables, state, lane)
 
 
 @inner
@@ -84,7 +78,7 @@ def _forget(state: State, lane: int, lots: Array, now: int) -> None:
 def _replay(
     tables: Tables, state: State, lane: int, stock: Array, lots: int, history: Array
 ) -> None:
-    """Note the boxes that were there when the history began, lowest lot first, then its requests."""
+    """Note the boxes that were there before the history, lowest lot first, then its requests."""
     # Until a lot is noted, `turn` counts its boxes at that time.
     for stack in range(len(stock)):
         for lot in stock[stack]:

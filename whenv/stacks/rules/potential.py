@@ -14,9 +14,8 @@ _BLOCKING = 1.5  # In pars: a relocation, and the chance of another after it.
 
 
 @inner
-def charge(tables: Tables, state: State, lane: int, stack: int) -> None:
-    """Charge for the box that was just put in front of a stack."""
-    position = state.boxes[lane, stack] - 1
+def charge(tables: Tables, state: State, lane: int, stack: int, position: int) -> None:
+    """Charge for a box, as if it had just been put down."""
     lot, span = state.stock[lane, stack, position], window(tables, state, lane, RATE_SCALE)
     soonest, last = 1e12, lot
     for behind in range(position):

@@ -138,7 +138,8 @@ def _describe(tables: Tables, state: State, lane: int, lot: int, row: Array, dem
 def read(tables: Tables, state: State, shown: Shown) -> int:
     """Put each lane in the state that is shown, but for its mask. Gives an index into `FAULTS`."""
     for lane in range(len(state.progress)):
-        if fault := _read_lane(tables, state, lane, shown):
+        fault = _read_lane(tables, state, lane, shown)
+        if fault != 0:
             return fault
     return 0
 
@@ -208,7 +209,7 @@ def _is_sound(row: Array, demand: Array, items: int, docks: int) -> bool:
         sound &= 0 <= count <= LONGEST_TIME
     for value in demand:
         sound &= 0 <= value <= LARGEST_SUM
-    return sound
+    return bool(sound)
 
 
 @inlined

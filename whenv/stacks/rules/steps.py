@@ -54,17 +54,17 @@ def _put(tables: Tables, state: State, lane: int, stack: int, shaped: bool) -> f
         move.dock = start
     else:
         move.source_place = _lift(tables, state, lane, progress.source)
-        distance += state.entry[lane, progress.source]
+        distance += int(state.entry[lane, progress.source])
         progress.relocations += 1
     if stack == len(tables.capacity):
         progress.overflow += 1
         progress.overflows += 1
         return tables.overflow
     move.target_place = height(tables, state, lane, stack)
-    distance += int(tables.ways[start, stack]) + state.entry[lane, stack]
+    distance += int(tables.ways[start, stack]) + int(state.entry[lane, stack])
     push(tables, state, lane, stack, lot)
     if shaped:
-        charge(tables, state, lane, stack)
+        charge(tables, state, lane, stack, state.boxes[lane, stack] - 1)
     return tables.lift + tables.travel * distance
 
 

@@ -58,7 +58,7 @@ def draw_episode(
         raise shortage(time, requests[time, LOT])
     stock = _lay_out(floor, order, on_hand, checked_lots(floor, lots)[:, SIZE])
     instance = checked_instance(floor, stock, requests[start:], lots, requests[:start])
-    return StackEpisode(instance, min(length, len(instance.requests)))
+    return StackEpisode(*instance, min(length, len(instance.requests)))
 
 
 def checked_flow(flow: Flow, stop: int = MAX_REQUESTS) -> tuple[Array, Array, Array]:

@@ -41,7 +41,7 @@ def read_use_case(name: str) -> tuple[Flow, StackFloor]:
             return read_folder(folder)
     raise MissingFileError(
         f"the workload {name!r} is read from slapstack, which is not installed: run "
-        f"`pip install --no-deps slapstack==0.1.1`, or give the path of its {USE_CASES[name]} folder"
+        f"`pip install --no-deps slapstack==0.1.1`, or give its folder {USE_CASES[name]}"
     )
 
 

@@ -1,0 +1,1 @@
+"""Pictures of stacks: a floor from above, a bay from the side, and text."""
