@@ -32,9 +32,9 @@ SIGNATURES = {
         "bench": """envs workloads policies seeds seed out jobs cluster quiet suite reference size
             access floor boxes requests lookahead robots window turn lift pick""",
         "load_results": "path",
-        "lower_bound": "floor placement requests single_moves thorough",
+        "lower_bound": "floor placement requests lots history single_moves thorough lift travel",
         "make_policy": "spec env seed",
-        "optimum": "floor placement requests",
+        "optimum": "floor placement requests lots history lift travel",
         "parallel_env": """robots size access floor boxes workload requests window turn lift pick
             view reward strict render_mode""",
         "read_flow": """source arrived left inbound outbound arrivals departures lot size per_box

@@ -18,7 +18,7 @@ from whenv.policies.protocols import Planner, Policy
 if TYPE_CHECKING:
     from whenv.benchmark.report import report
     from whenv.benchmark.run import bench
-    from whenv.chains.bounds import lower_bound, optimum
+    from whenv.bounds import lower_bound, optimum
     from whenv.envs.arguments import EnvArguments
     from whenv.fleet.parallel import parallel_env
     from whenv.playback.video import watch
@@ -60,9 +60,9 @@ _HOMES = {
     "StackFloor": "stacks.floors.floor",
     "bench": "benchmark.run",
     "load_results": "results.folder",
-    "lower_bound": "chains.bounds",
+    "lower_bound": "bounds",
     "make_policy": "policies.make",
-    "optimum": "chains.bounds",
+    "optimum": "bounds",
     "parallel_env": "fleet.parallel",
     "report": "benchmark.report",
     "watch": "playback.video",
