@@ -50,28 +50,28 @@ class MinMaxWeights(NamedTuple):
 
 
 WEIGHTS = MinMaxWeights(
-    1.0,
-    1.0,
-    1.0,
-    -0.3,
-    -0.3,
-    -0.3,
-    0.7,
-    0.0,
-    0.0,
-    0.0,
-    0.5,
-    2.0,
-    -1.0,
-    0.0,
-    0.3,
-    0.3,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
+    way_in=2.23,
+    way_out=0.77,
+    depth=0.53,
+    way_in_if_long=0.18,
+    way_out_if_long=-0.25,
+    depth_if_long=-0.95,
+    empty=1.36,
+    empty_if_long=0.14,
+    empty_if_full=-0.28,
+    empty_if_many=-1.14,
+    mixed=-0.05,
+    blocks=1.39,
+    blocks_if_same=-1.11,
+    blocks_if_room=-0.58,
+    too_late=0.4,
+    too_early=0.09,
+    too_early_if_room=0.58,
+    outstays_front=0.39,
+    room=0.39,
+    room_if_long=-0.8,
 )
-TAKING = TakeWeights(0.05, -0.4, 0.2)
+TAKING = TakeWeights(way=1.34, covers=-0.37, own=0.37)
 
 
 @inner
@@ -151,7 +151,7 @@ def _until_gone(tables: Tables, state: State, lane: int, lot: int, span: float) 
 
 
 class MinMax(CompiledStacker):
-    """Puts a box where it is least likely to block, by expected departures, and weighs the travel."""
+    """Puts a box where it is least likely to block, by expected departures, weighing travel."""
 
     _choice = Choice(_choose)
 

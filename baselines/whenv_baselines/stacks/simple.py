@@ -94,7 +94,7 @@ class Nearest(_Simple):
 
 
 class Pure(_Simple):
-    """The nearest stack with the box's lot in front, else the nearest empty one, else the nearest."""
+    """The nearest stack with the same lot in front, else the nearest empty, else the nearest."""
 
     _rule = PURE
 
