@@ -10,6 +10,7 @@ import pytest
 import typer.main
 
 import whenv
+import whenv.stacks.workloads
 import whenv_agents
 import whenv_baselines
 from whenv.chains.family import CHAINS
@@ -27,6 +28,7 @@ SIGNATURES = {
         "Planner": None,
         "Policy": None,
         "Results": None,
+        "StackFloor": "map levels reach",
         "UnsuitableFloorError": None,
         "WhenvError": None,
         "bench": """envs workloads policies seeds seed out jobs cluster quiet suite reference size
@@ -50,6 +52,12 @@ SIGNATURES = {
     },
     whenv.wrappers: {"CenterReward": "env span"},
     whenv_baselines: {"PricedPolicy": "env"},
+    whenv.stacks.workloads: {
+        "Lots": "items exponent history",
+        "Recorded": "flow part from_start floor",
+        "Returns": "demand away history",
+        "Stays": "classes spread sizes due_noise history",
+    },
     whenv.workloads: {
         "Baskets": "family take exponent",
         "Drift": "exponent rate",

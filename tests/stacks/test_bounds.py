@@ -4,11 +4,11 @@ from itertools import combinations, permutations
 
 import numpy as np
 import pytest
-from stacks.model import Model
-from stacks.yards import make
 
 import whenv
+from stacks.model import Model
 from stacks.tiny import FIXED, SEEDS, bay_problem, play, stored_bays, tiny
+from stacks.yards import make
 from whenv import StackFloor, WhenvError
 from whenv.stacks.bounds import exact, turnover
 from whenv.stacks.bounds.stays import pair_stays

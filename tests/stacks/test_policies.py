@@ -4,11 +4,11 @@ from statistics import geometric_mean
 import gymnasium as gym
 import numpy as np
 import pytest
-from stacks.model import Model
-from stacks.yards import FLOORS, any_legal, make, random_options
 
 import whenv
+from stacks.model import Model
 from stacks.tiny import FIXED, SEEDS, bay_problem, play, stored_bays, tiny
+from stacks.yards import FLOORS, any_legal, make, random_options
 from whenv import StackFloor
 from whenv.stacks.instances import checked_instance
 from whenv.stacks.tables import stack_tables

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from stacks.yards import random_options
 
 import whenv
+from stacks.yards import random_options
 from whenv import StackFloor
 
 FIXED = ("random", "nearest", "pure", "levelling", "classes", "min-max", "clairvoyant")

@@ -31,6 +31,7 @@ class Stacks(Family[StackSettings, StackSimulation]):
     measures = "whenv.stacks.measures:MEASURES"
     renderer = "whenv.stacks.render.renderer:RENDERER"
     suites = "whenv.stacks.suites:SUITES"
+    training = "whenv_agents.stacks.training:TRAINING"
     builder = "whenv.stacks.policies:StackBuilder"
 
     def actions(self, simulation: StackSimulation, view: View) -> Actions:

@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from whenv.reports.measures import Figures, Measures, Table, column, counted
+from whenv.stacks.bounds import lower_bound
 from whenv.stacks.episodes import StackEpisode
 from whenv.stacks.settings import StackSettings
 from whenv.stacks.simulation import StackSimulation
@@ -15,7 +16,9 @@ COUNTS = {"relocations_per_request": "relocations", "overflows_per_request": "ov
 
 class StackMeasures(Measures[StackSettings, StackSimulation, StackEpisode]):
     def bound(self, settings: StackSettings, episode: StackEpisode) -> float:
-        return settings.lift * episode.length
+        stock, requests, lots, _ = episode.instance
+        prices = {"lift": settings.lift, "travel": settings.travel}
+        return lower_bound(settings.floor, stock, requests, lots, **prices)
 
     def measure(self, simulation: StackSimulation, policy: object) -> dict[str, Any]:
         progress = simulation.state.progress[0]

@@ -6,11 +6,12 @@ from whenv.benchmark.cases import Case
 from whenv.benchmark.suites import Suite
 from whenv.envs.arguments import settings_of_id
 from whenv.stacks.floors.floor import StackFloor
+from whenv.stacks.floors.layouts import yard_map
 from whenv.stacks.workloads.recorded import Recorded
 from whenv.stacks.workloads.slapstack import USE_CASES, read_use_case
 from whenv.stacks.workloads.specs import NAMED
 
-_YARD = StackFloor("\n".join([*["#oooooooooooo#"] * 5, "I............O"]), levels=5, reach="top")
+_YARD = StackFloor(yard_map(12, 5), levels=5, reach="top")
 _LAST_FIFTH = (0.8, 1.0)
 
 
@@ -32,7 +33,7 @@ SUITES = (
         tuple(NAMED),
         episodes=5,
         requests=4000,
-        sha256="",
+        sha256="cab237a7ac28c1bdcec0e5fa3aea744fc4fa586e2ace4131a8e995b8741dfccd",
         variants={"block": {}, "yard": {"floor": _YARD}},
     ),
     _RealSuite(
@@ -41,6 +42,6 @@ SUITES = (
         tuple(USE_CASES),
         episodes=3,
         requests=1,  # Each case has its own length.
-        sha256="",
+        sha256="6f399d763b9738fac6cb6d1b75a281f5e4ac75fce5e32c9315c68f4610eaafa1",
     ),
 )

@@ -1,4 +1,4 @@
-"""The default floor, at any size."""
+"""The maps of the default floor and of a yard, at any size."""
 
 import math
 
@@ -16,6 +16,11 @@ def block_map(width: int = _WIDTH, blocks: int = 1) -> str:
     bottom[round(5 * width / _WIDTH)] = bottom[round(13 * width / _WIDTH)] = "O"
     top = [f"#{'o' * width}#"] * _DEEP
     return "\n".join([*top, f"I{'.' * width}#", *block * blocks, "".join(bottom)])
+
+
+def yard_map(width: int, rows: int) -> str:
+    """A rectangle of slots for a crane, above a road with a dock at each end."""
+    return "\n".join([*[f"#{'o' * width}#"] * rows, f"I{'.' * width}O"])
 
 
 def map_that_holds(places: int, levels: int, reach: str = "side") -> str:

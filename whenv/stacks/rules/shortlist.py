@@ -68,11 +68,9 @@ def list_stacks(
 ) -> int:
     """Write each row's action to `rows` and its features to `out`. Gives how many differ.
 
-    The rows past those are left as they are.
+    `out` must be 0 beforehand. The rows past those are left as they are.
     """
     stacks, lot = len(tables.capacity), in_hand(state, lane)
-    for feature in range(_FEATURES):
-        out[0, feature] = 0
     rows[0], out[0, _FEATURES - 1] = stacks, 1
     if lot == NONE:
         return 1

@@ -6,8 +6,7 @@ from typing import Any
 
 from whenv import workloads as demands
 from whenv.core.errors import WhenvError, checked_path, is_bare_name, unknown_name
-from whenv.logs import OrderLog
-from whenv.logs.flow.flow import Flow
+from whenv.logs import Flow, OrderLog, read_flow
 from whenv.stacks.workloads.drawing import StackWorkload
 from whenv.stacks.workloads.recorded import Recorded
 from whenv.stacks.workloads.slapstack import USE_CASES, is_use_case, read_folder, read_use_case
@@ -51,6 +50,4 @@ def as_stack_workload(spec: Any, **log_options: Any) -> StackWorkload:
     if isinstance(spec, str | os.PathLike) and is_use_case(folder := checked_path(spec)):
         flow, floor = read_folder(folder)
         return Recorded(flow, floor=floor)
-    from whenv.logs import read_flow
-
     return Recorded(read_flow(spec, **log_options))
