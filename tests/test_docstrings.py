@@ -11,13 +11,16 @@ import numpy as np
 import pytest
 
 import whenv
+import whenv.stacks.workloads
 import whenv_agents
 import whenv_baselines
 from whenv.chains.env import WarehouseEnv
 from whenv.fleet.env import FleetEnv
 from whenv.fleet.timed.env import TimedFleetEnv
+from whenv.stacks.env import StackEnv
 
 MODULES = (whenv, whenv.workloads, whenv.wrappers, whenv_baselines, whenv_agents)
+MODULES += (whenv.stacks.workloads,)
 EXPORTED = {name: getattr(module, name) for module in MODULES for name in module.__all__}
 PUBLIC = {
     name: each
@@ -27,7 +30,9 @@ PUBLIC = {
 FUNCTIONS = [name for name, each in PUBLIC.items() if inspect.isfunction(each)]
 
 
-@pytest.mark.parametrize("public", [*PUBLIC.values(), WarehouseEnv, FleetEnv, TimedFleetEnv])
+@pytest.mark.parametrize(
+    "public", [*PUBLIC.values(), WarehouseEnv, FleetEnv, TimedFleetEnv, StackEnv]
+)
 def test_it_has_an_example_that_runs(public, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     home = vars(sys.modules[public.__module__])

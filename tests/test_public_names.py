@@ -87,6 +87,7 @@ LOG = """--item-column --order-column --time-column --quantity-column --station-
     --picks --where --from --to --arrived-column --left-column --inbound-column --outbound-column
     --arrivals --departures --lot-column --size-column --per-box --stock"""
 ENV = f"--env --workload --size --floor --boxes --requests --lookahead --seed --set {LOG}"
+ENV += " --levels --reach --travel --fill"
 OUTPUT = "--json --format --cases --reference"
 FLEET = "--robots --window --turn --lift --pick --load --period --swing --tick-seconds --growth"
 FLAGS = {
@@ -125,8 +126,11 @@ def test_objects_have_these_attributes():
     defaults |= {"requests": 9, "lookahead": 0, "view": "state", "reward": "saving"}
     env = gym.make("whenv/AtticSwap-v0", **defaults, strict=False, render_mode=None).unwrapped
     fleet = gym.make("whenv/Fleet-v0").unwrapped
-    env.reset(), fleet.reset()
+    stacks = gym.make("whenv/Stacks-v0").unwrapped
+    env.reset(), fleet.reset(), stacks.reset()
     for thing, names in [
+        (stacks, "action_masks floor instance overflows par relocations served stock"),
+        (stacks.floor, "bay capacity docks doors in_docks levels out_docks places reach stacks"),
         (env, "action_masks display floor instance last_chain last_moves par served"),
         (fleet, "action_masks floor instance last_ticks par served travel_times"),
         (fleet, "blocked reward_shares time_spent waits"),
@@ -152,7 +156,7 @@ def test_these_ids_policies_and_workloads_exist():
         f"whenv/{name}{moves}-v0"
         for name in ("AtticSwap", "AtticSlide", "WarehouseSwap", "WarehouseSlide", "Fleet")
         for moves in ("", "Moves")
-    } | {"whenv/TimedFleet-v0"}
+    } | {"whenv/TimedFleet-v0", "whenv/Stacks-v0"}
     assert " ".join(CHAINS.policies) == (
         "block-lru block-lru-a block-lru-w random direct nearest "
         "recency frequency clairvoyant agent ppo"

@@ -1,6 +1,7 @@
 """Policies of stacks whose choice is a kernel, and how they are handed their env."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -66,12 +67,13 @@ class OfflineStacker(CompiledStacker):
         deterministic: bool = False,
     ) -> tuple[Any, Any]:
         base = getattr(self._env.unwrapped, "lanes", self._env.unwrapped)
-        if isinstance(getattr(base, "simulation", None), StackSimulation):
-            actions = self._choose(base.simulation)
-        else:  # A vector of single envs: each gets a policy of its own.
-            simulations = ask(self._env, "simulation")
-            self._copies = self._copies or [type(self)(self._env) for _ in simulations]
-            actions = np.concatenate(list(map(OfflineStacker._choose, self._copies, simulations)))
+        is_whole = isinstance(getattr(base, "simulation", None), StackSimulation)
+        simulations = [base.simulation] if is_whole else ask(self._env, "simulation")
+        _check_is_latest(observation, simulations)
+        if not is_whole and not self._copies:  # A vector of single envs: each gets its own policy.
+            self._copies = [type(self)(self._env) for _ in simulations]
+        players = self._copies or [self]
+        actions = np.concatenate(list(map(OfflineStacker._choose, players, simulations)))
         return actions if lanes_of(self._env) else int(actions[0]), state
 
     def can_serve(self, settings: Any) -> bool:
@@ -92,6 +94,16 @@ class OfflineStacker(CompiledStacker):
             if self._foreseen.get(lane) is not (instance := simulation.instance(lane)):
                 self._foresee(simulation, lane, instance)
                 self._foreseen[lane] = instance
+
+
+def _check_is_latest(observation: Any, simulations: list[StackSimulation]) -> None:
+    heights = np.concatenate([each.floor.capacity - each.state.room for each in simulations])
+    given = observation.get("height") if isinstance(observation, Mapping) else None
+    if not isinstance(given, np.ndarray) or not np.array_equal(given.ravel(), heights.ravel()):
+        raise WhenvError(
+            "an offline policy takes its own env's latest observation: pass what reset() or step() "
+            "last returned first, from the env given to make_policy"
+        )
 
 
 class StackBuilder(Builder):
