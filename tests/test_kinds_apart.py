@@ -14,7 +14,7 @@ from whenv.core.registry import IDS, families, short_name
 
 ROOT = Path(__file__).parents[1]
 KINDS = sorted({type(family).__module__.split(".")[1] for family in families()})
-MAY_NAME_KINDS = {"__init__.py", "core/registry.py"}
+MAY_NAME_KINDS = {"__init__.py", "bounds.py", "core/registry.py"}  # The exports and the registry.
 HELP = re.compile(r"help$|Flag$|repeated$", re.IGNORECASE)
 
 

@@ -61,7 +61,7 @@ class StackSimulation(Simulation[Tables, StackEpisode, StackInstance]):
     def arrays(self) -> Observation:
         """The state view of all lanes. It is worked out anew, and so is not the state's memory."""
         arrays = self._new_arrays()
-        shown.show(self.tables, self.state, 0, self.lanes, 0, shown.Shown(**arrays))
+        shown.show(self.tables, self.state, 0, self.lanes, 0, shown.ShownArrays(**arrays))
         return arrays
 
     def lanes_in(self, observation: object) -> int | None:
@@ -105,7 +105,7 @@ class StackSimulation(Simulation[Tables, StackEpisode, StackInstance]):
             array[...] = given
         lots = arrays["lots"].shape[1]
         self.state = with_room(self.state, lots=lots, items=lots)
-        if fault := shown.FAULTS[shown.read(self.tables, self.state, shown.Shown(**arrays))]:
+        if fault := shown.FAULTS[shown.read(self.tables, self.state, shown.ShownArrays(**arrays))]:
             raise not_an_observation(fault)
 
     def _new_arrays(self) -> Observation:
@@ -114,7 +114,7 @@ class StackSimulation(Simulation[Tables, StackEpisode, StackInstance]):
 
 
 def shown_forms(settings: StackSettings) -> Forms:
-    """The shape and the type of each array of the state view, in the order of `Shown`."""
+    """The shape and the type of each array of the state view, in the order of `ShownArrays`."""
     floor, requests = settings.floor, 1 + settings.lookahead
     stacks, lots = len(floor.stacks), floor.places + requests
     return {

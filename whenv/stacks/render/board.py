@@ -165,7 +165,7 @@ class StackBoard(Board[Scene]):
 
     def _colours(self, now: Snapshot, lots: Array, waits: Array | None) -> Array:
         if waits is None:
-            return np.take(ITEM_COLOURS, now.instance.lots[lots, ITEM], axis=0, mode="wrap")
+            return ITEM_COLOURS[np.asarray(now.instance.lots[lots, ITEM] % len(ITEM_COLOURS), int)]
         horizon = min(3 * self._floor.places, now.total)
         lateness = np.minimum(waits / horizon, 1) ** 0.6
         colours: Array = theme.RECENCY[np.rint(lateness * (theme.SHADES - 1)).astype(int)]

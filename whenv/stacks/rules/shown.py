@@ -46,7 +46,7 @@ FAULTS = (
 _COUNTS, _LOTS, _STOCK, _REQUEST, _CHOICE = range(1, len(FAULTS))
 
 
-class Shown(NamedTuple):
+class ShownArrays(NamedTuple):
     """The first axis of every array is the lane."""
 
     choice: Array  # STORE, TAKE or RELOCATE
@@ -63,14 +63,14 @@ class Shown(NamedTuple):
 
 @pinned
 @kernel
-def show(tables: Tables, state: State, start: int, stop: int, row: int, out: Shown) -> None:
+def show(tables: Tables, state: State, start: int, stop: int, row: int, out: ShownArrays) -> None:
     """Write a range of lanes to `out`, the first to its `row`."""
     for lane in range(start, stop):
         _show_lane(tables, state, lane, out, row + lane - start)
 
 
 @inner
-def _show_lane(tables: Tables, state: State, lane: int, out: Shown, row: int) -> None:
+def _show_lane(tables: Tables, state: State, lane: int, out: ShownArrays, row: int) -> None:
     progress, lots = state.progress[lane], out.lots[row]
     out.choice[row], out.overflow[row, 0] = progress.choice, progress.overflow
     out.source[row, 0] = progress.source
@@ -135,7 +135,7 @@ def _describe(tables: Tables, state: State, lane: int, lot: int, row: Array, dem
 
 @pinned
 @kernel
-def read(tables: Tables, state: State, shown: Shown) -> int:
+def read(tables: Tables, state: State, shown: ShownArrays) -> int:
     """Put each lane in the state that is shown, but for its mask. Gives an index into `FAULTS`."""
     for lane in range(len(state.progress)):
         fault = _read_lane(tables, state, lane, shown)
@@ -145,7 +145,7 @@ def read(tables: Tables, state: State, shown: Shown) -> int:
 
 
 @inner
-def _read_lane(tables: Tables, state: State, lane: int, shown: Shown) -> int:
+def _read_lane(tables: Tables, state: State, lane: int, shown: ShownArrays) -> int:
     progress, docks, lots = state.progress[lane], len(tables.gates), shown.lots[lane]
     clear_floor(tables, state, lane)
     progress.choice, progress.source, progress.moves = STORE, NONE, 0

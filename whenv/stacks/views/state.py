@@ -8,7 +8,7 @@ from whenv.core.recycler import Recycler
 from whenv.core.types import Observation
 from whenv.core.view import View
 from whenv.stacks.instances import MAX_NUMBER
-from whenv.stacks.rules.shown import LARGEST_SUM, LONGEST_TIME, Shown, show
+from whenv.stacks.rules.shown import LARGEST_SUM, LONGEST_TIME, ShownArrays, show
 from whenv.stacks.rules.state import Tables
 from whenv.stacks.settings import StackSettings
 from whenv.stacks.simulation import StackSimulation, shown_forms
@@ -42,12 +42,12 @@ class StackState(View[StackSettings, Tables]):
         return sum(int(np.prod(shape)) for shape, _ in shown_forms(settings).values())
 
     def observe_one(self, lane: int) -> Observation:
-        out = Shown(*[np.empty((1, *shape), dtype) for shape, dtype in self._forms.values()])
+        out = ShownArrays(*[np.empty((1, *shape), dtype) for shape, dtype in self._forms.values()])
         show(self.simulation.tables, self.simulation.state, lane, lane + 1, 0, out)
-        return {key: array[0] for key, array in zip(Shown._fields, out, strict=True)}
+        return {key: array[0] for key, array in zip(ShownArrays._fields, out, strict=True)}
 
     def new_batch(self) -> Observation:
         return {key: batches.take() for key, batches in self._batches.items()}
 
     def write(self, tables: Tables, start: int, stop: int, batch: Observation) -> None:
-        show(tables, self.simulation.state, start, stop, start, Shown(**batch))
+        show(tables, self.simulation.state, start, stop, start, ShownArrays(**batch))
