@@ -164,11 +164,11 @@ class StackBoard(Board[Scene]):
         return self._departures.waits(lots, depths, now.served)
 
     def _colours(self, now: Snapshot, lots: Array, waits: Array | None) -> Array:
-        if waits is None:
-            return ITEM_COLOURS[np.asarray(now.instance.lots[lots, ITEM] % len(ITEM_COLOURS), int)]
-        horizon = min(3 * self._floor.places, now.total)
-        lateness = np.minimum(waits / horizon, 1) ** 0.6
-        colours: Array = theme.RECENCY[np.rint(lateness * (theme.SHADES - 1)).astype(int)]
+        palette, shades = ITEM_COLOURS, now.instance.lots[lots, ITEM] % len(ITEM_COLOURS)
+        if waits is not None:
+            lateness = np.minimum(waits / min(3 * self._floor.places, now.total), 1) ** 0.6
+            palette, shades = theme.RECENCY, np.rint(lateness * (theme.SHADES - 1)).astype(int)
+        colours: Array = palette[shades]
         return colours
 
     def _rects(self, stacks: Array, places: Array, sizes: Array) -> list[pygame.Rect]:
