@@ -86,7 +86,9 @@ def test_results_have_python_types_and_share_no_memory(form):
         assert (type(info["served"]), type(info["illegal_actions"])) == (served, int)
         assert (info["action_mask"].dtype, env.action_masks().dtype) == (np.int8, bool)
     np.testing.assert_array_equal(env.action_masks(), results[-1][-1]["action_mask"])
-    arrays = arrays_in([results, env.action_masks(), env.instance, env.simulation.state])
+    # A state may hold one array under two names.
+    state = {id(array): array for array in arrays_in(env.simulation.state)}
+    arrays = arrays_in([results, env.action_masks(), env.instance, state])
     assert not any(np.shares_memory(a, b) for a, b in itertools.combinations(arrays, 2))
 
 
