@@ -96,6 +96,12 @@ def test_routes_compete_only_for_the_places_that_they_share():
     assert whenv.lower_bound(floor, None, requests, lift=0) == 2 * 2 * (1 + 2)
 
 
+def test_the_bound_lets_a_policy_choose_which_box_of_a_lot_goes_to_which_dock():
+    floor = StackFloor("AooooooA", reach="top")
+    requests = [(0, 0, 1), (0, 1, 1), (0, 0, -1), (0, 1, -1)]
+    assert whenv.lower_bound(floor, None, requests, lift=0) == 4  # Last in, first out travels 14.
+
+
 def test_the_most_stays_in_k_places_are_those_of_the_best_pairing_and_set():
     rng = np.random.default_rng(0)
     for _ in range(40):

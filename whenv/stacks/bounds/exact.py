@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from whenv.core.cells import NONE
@@ -59,7 +60,8 @@ class _Search:
     def __init__(self, tables: Tables, instance: StackInstance) -> None:
         self.tables, self.requests = tables, instance.requests.tolist()
         self.capacity, self.depth = tables.capacity.tolist(), tables.depth.tolist()
-        self.ways, self.sizes = tables.ways.tolist(), instance.lots[:, SIZE]
+        self.ways, self.sizes = tables.ways.tolist(), instance.lots[:, SIZE].tolist()
+        self.way_out = tables.ways[np.flatnonzero(tables.gates[:, 1])].min(axis=0).tolist()
         self.start: Layout = tuple(tuple(row[row != NONE].tolist()) for row in instance.stock)
         # [time] -> the boxes on hand before that request, by lot.
         self.on_hand = [Counter(lot for boxes in self.start for lot in boxes)]
@@ -89,9 +91,19 @@ class _Search:
             for price, after in self.steps(node):
                 if (cost := price - negated) < costs.get(after, math.inf):
                     costs[after] = cost
-                    moves = len(self.requests) - after[0] + self.forced(after[0], after[2])
-                    heapq.heappush(queue, (cost + self.tables.lift * moves, -cost, after))
+                    heapq.heappush(queue, (cost + self._to_come(after[0], after[2]), -cost, after))
         raise _too_large(f"over {MAX_STATES:,} states to search")
+
+    def _to_come(self, time: int, layout: Layout) -> float:
+        """A cost that is certain: the moves, and the way out of each box whose lot runs out."""
+        moves, distance = len(self.requests) - time + self.forced(time, layout), 0
+        for stack, boxes in enumerate(layout if self.tables.travel else ()):
+            place = 0
+            for lot in boxes:
+                if lot in self.runs_out[time]:
+                    distance += self.way_out[stack] + self.depth[stack][place]
+                place += self.sizes[lot]
+        return self.tables.lift * moves + self.tables.travel * distance
 
     def forced(self, time: int, layout: Layout) -> int:
         """How many boxes stand before a lot that runs out before their own is next wanted."""
