@@ -32,6 +32,7 @@ class Tuned(NamedTuple):
     start: tuple[Any, ...]  # the named tuples of weights
     cost: Callable[..., Cost]  # from a simulation at the start of an episode
     spread: float  # of the first trials
+    least: Any = -np.inf  # of each weight
 
 
 def online(choice: Any, memory: Callable[..., Any]) -> Callable[[StackSimulation], Cost]:
@@ -63,12 +64,17 @@ def offline(simulation: StackSimulation) -> Cost:
     return lambda w: rollout.play_greedily(tables, future, greedy.Weights(*w.tolist()), start)[0]
 
 
+# Each zone keeps a tenth of the places, and leaving it always counts against a stack.
+LEAST_OF_CLASSES = np.array([0.1] * 6 + [-np.inf] * 7)
 POLICIES = {
     "classes": Tuned(
-        (classes.WEIGHTS, classes.TAKING), online(classes.Classes._choice, classes_memory), 0.15
+        (classes.WEIGHTS, classes.TAKING),
+        online(classes.Classes._choice, classes_memory),
+        0.12,
+        LEAST_OF_CLASSES,
     ),
     "min-max": Tuned(
-        (min_max.WEIGHTS, min_max.TAKING), online(min_max.MinMax._choice, min_max_memory), 0.2
+        (min_max.WEIGHTS, min_max.TAKING), online(min_max.MinMax._choice, min_max_memory), 0.15
     ),
     "clairvoyant": Tuned((greedy.WEIGHTS,), offline, 0.15),
 }
@@ -84,7 +90,8 @@ def envs() -> list[Any]:
         made += [make(workload=name, requests=2000, **variant) for name in suite.workloads]
     made.append(make(workload=Stays(sizes=(1, 1, 2), due_noise=0.3), requests=1000))
     for flow, floor in map(read_use_case, USE_CASES):
-        made.append(make(workload=Recorded(flow, (0, 0.5), floor=floor), requests=4000))
+        requests = max(1500, len(flow) // 30)
+        made.append(make(workload=Recorded(flow, (0, 0.5), floor=floor), requests=requests))
     return made
 
 
@@ -107,7 +114,7 @@ def tune(tuned: Tuned, generations: int) -> Array:
             [sum(np.log(cost(weights + s) / cost(weights - s)) for cost in costs) for s in shifts]
         )
         momentum = 0.7 * momentum + 0.3 * rises @ noise / (np.linalg.norm(rises) * PAIRS**0.5)
-        weights = weights - tuned.spread * (0.1 + left) * momentum
+        weights = np.maximum(weights - tuned.spread * (0.1 + left) * momentum, tuned.least)
     return weights
 
 

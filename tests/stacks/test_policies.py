@@ -60,18 +60,18 @@ def test_a_box_is_taken_where_nothing_is_in_its_way(name):
     assert first_action(name, [[0, 1, 1], [0, 1], [1, 0], []], LEAVES) == 2
 
 
-def test_classes_keeps_the_near_zone_for_short_stays():
-    floor = StackFloor("A" + "." * 20 + "\n#" + "o" * 20, levels=2)
-    soon, late = (
-        first_action("classes", None, ARRIVES, floor, lots=[(0, 1, due, -1)]) for due in (1, 10**4)
-    )
-    assert soon == 0
-    assert late >= 5
+def test_classes_puts_each_class_in_its_zone_where_all_else_is_equal():
+    env, stacks = make(floor=StackFloor.bay(20, 2), travel=0), []
+    for due in (1, 30, 10**4):
+        observation, _ = env.reset(options={"requests": [ARRIVES], "lots": [(0, 1, due, -1)]})
+        stacks.append(whenv.make_policy("classes", env).predict(observation)[0])
+    assert stacks == [0, 3, 10]  # The first of each zone.
 
 
-def test_min_max_does_not_cover_a_box_that_is_due_sooner():
+@pytest.mark.parametrize("name", ["classes", "min-max"])
+def test_a_box_does_not_cover_one_that_is_due_much_sooner(name):
     lots = [(0, 1, 20, -1), (1, 1, 3, -1), (2, 1, 60, -1)]
-    assert first_action("min-max", [[1], [2], [1], [1]], ARRIVES, lots=lots) == 1
+    assert first_action(name, [[1], [2], [1], [1]], ARRIVES, lots=lots) == 1
 
 
 @pytest.mark.parametrize("name", FIXED)

@@ -1,11 +1,14 @@
-"""`classes`: three zones by turnover, as in ABC storage, and lots kept apart within each."""
+"""`classes`: three zones by turnover, as in ABC storage, and lots kept apart.
+
+A zone is only a preference. It matters more not to cover a box of a faster class.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from whenv.core.cells import NONE
-from whenv.core.jit import inner
+from whenv.core.jit import inlined, inner
 from whenv.core.types import Array
 from whenv.stacks.policies import CompiledStacker
 from whenv.stacks.rules.boxes import distance_to, front, in_hand, origin, way_out
@@ -27,11 +30,24 @@ class ClassWeights(NamedTuple):
     too_far: float
     empty: float
     mixed: float  # another lot is in front
+    covers_faster: float  # for each class by which that lot is faster than the box
     onward: float  # how much the way out counts, beside the way there
 
 
-WEIGHTS = ClassWeights(0.2, 0.3, 0.5, 1.5, 1.0, 1.0, 1.0, 2.0, 1.0)
-TAKING = TakeWeights(0.05, -0.4, 0.2)
+# Tuned by benchmarks/tune_stacks.py.
+WEIGHTS = ClassWeights(
+    zone_a=0.11,
+    zone_b=0.37,
+    stay_a=0.37,
+    stay_b=1.12,
+    too_near=0.1,
+    too_far=0.1,
+    empty=1.38,
+    mixed=1.54,
+    covers_faster=1.03,
+    onward=0.43,
+)
+TAKING = TakeWeights(way=0.6, covers=-0.59, own=0.19)
 
 
 def zones(tables: Tables, weights: ClassWeights) -> Array:
@@ -53,24 +69,36 @@ def _choose(
         return best_take(tables, taking, state, lane)
     lot, start = in_hand(state, lane), origin(tables, state, lane)
     span = window(tables, state, lane, RATE_SCALE)
-    stay = expected_stay(tables, state, lane, lot, span) / tables.places
-    own_zone = int(stay > weights.stay_a) + int(stay > weights.stay_b)
+    own = _class_of(tables, weights, state, lane, lot, span)
     best, least = NONE, np.inf
     for stack in range(len(tables.capacity)):
         if state.mask[lane, stack]:
             onward = way_out(tables, state, lane, lot, stack) + state.entry[lane, stack]
             way = distance_to(tables, state, lane, start, stack) + weights.onward * onward
             score = way * tables.travel / tables.par
-            beyond, first = zone[stack] - own_zone, front(state, lane, stack)
+            beyond, first = zone[stack] - own, front(state, lane, stack)
             score += weights.too_far * max(beyond, 0) + weights.too_near * max(-beyond, 0)
-            score += 0.0 if first == lot else weights.empty if first == NONE else weights.mixed
+            if first == NONE:
+                score += weights.empty
+            elif first != lot:
+                faster = own - _class_of(tables, weights, state, lane, first, span)
+                score += weights.mixed + weights.covers_faster * max(faster, 0)
             if score < least:
                 best, least = stack, score
     return best
 
 
+@inlined
+def _class_of(
+    tables: Tables, weights: ClassWeights, state: State, lane: int, lot: int, span: float
+) -> int:
+    """0, 1 or 2 for A, B or C, which is also the lot's zone."""
+    stay = expected_stay(tables, state, lane, lot, span) / tables.places
+    return int(stay > weights.stay_a) + int(stay > weights.stay_b)
+
+
 class Classes(CompiledStacker):
-    """Keeps short stays in the zone nearest to the docks, and lots apart within a zone."""
+    """Keeps lots apart, covers no faster class, and prefers the zone of the box's own class."""
 
     _choice = Choice(_choose)
 

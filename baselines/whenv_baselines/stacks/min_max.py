@@ -1,6 +1,6 @@
 """`min-max`: put a box where it is least likely to block, and weigh that against the travel.
 
-The rule of Caserta, Schwarze and Voß puts a box on the stack whose first departure follows its own
+The classic rule for container bays puts a box on the stack whose first departure follows its own
 most closely, or, if it must block, on the stack whose first departure is last. Here departures are
 only expected, so the rule is a score with tuned weights.
 """
@@ -28,7 +28,7 @@ class MinMaxWeights(NamedTuple):
     """
 
     way_in: float  # from the dock to the door
-    way_out: float  # from the door to the docks
+    way_out: float  # from the door to the docks; to an announced dock it counts as the way in does
     depth: float  # from the door to the place
     way_in_if_long: float  # these three leave the good places to short stays
     way_out_if_long: float
@@ -38,6 +38,7 @@ class MinMaxWeights(NamedTuple):
     empty_if_full: float  # by the floor's fill
     empty_if_many: float  # by how much of the stack the lot's boxes would fill
     mixed: float  # another lot is in front
+    mixed_if_deep: float  # the same, by the free places, which the box's lot may go on to fill
     blocks: float  # the chance that the box outstays a lot behind it
     blocks_if_same: float  # the same, where its own lot is in front already
     blocks_if_room: float  # the same, by the share of the stack that is free
@@ -49,29 +50,31 @@ class MinMaxWeights(NamedTuple):
     room_if_long: float
 
 
+# Tuned by benchmarks/tune_stacks.py.
 WEIGHTS = MinMaxWeights(
-    way_in=2.23,
-    way_out=0.77,
-    depth=0.53,
-    way_in_if_long=0.18,
-    way_out_if_long=-0.25,
-    depth_if_long=-0.95,
-    empty=1.36,
-    empty_if_long=0.14,
-    empty_if_full=-0.28,
-    empty_if_many=-1.14,
-    mixed=-0.05,
-    blocks=1.39,
-    blocks_if_same=-1.11,
-    blocks_if_room=-0.58,
-    too_late=0.4,
-    too_early=0.09,
-    too_early_if_room=0.58,
-    outstays_front=0.39,
-    room=0.39,
-    room_if_long=-0.8,
+    way_in=1.79,
+    way_out=0.56,
+    depth=0.4,
+    way_in_if_long=0.38,
+    way_out_if_long=-0.24,
+    depth_if_long=-0.93,
+    empty=1.18,
+    empty_if_long=0.07,
+    empty_if_full=-0.22,
+    empty_if_many=-0.89,
+    mixed=-0.06,
+    mixed_if_deep=1.29,
+    blocks=1.04,
+    blocks_if_same=-1.12,
+    blocks_if_room=-0.82,
+    too_late=0.37,
+    too_early=0.02,
+    too_early_if_room=0.47,
+    outstays_front=0.4,
+    room=0.11,
+    room_if_long=-0.47,
 )
-TAKING = TakeWeights(way=1.34, covers=-0.37, own=0.37)
+TAKING = TakeWeights(way=1.37, covers=-0.35, own=0.39)
 
 
 @inner
@@ -89,6 +92,7 @@ def _choose(
 
     unit = tables.travel / tables.par
     per_way_in = weights.way_in + weights.way_in_if_long * long if progress.choice == STORE else 1.0
+    per_way_out = weights.way_out if state.lots[lane, lot].dock == NONE else per_way_in
     per_depth = weights.depth + weights.depth_if_long * long
     empty = weights.empty + weights.empty_if_long * long
     empty += weights.empty_if_full * (progress.used / tables.places - 0.8)
@@ -97,7 +101,7 @@ def _choose(
         if not state.mask[lane, stack]:
             continue
         way = per_way_in * tables.ways[start, stack] + per_depth * state.entry[lane, stack]
-        way += weights.way_out * way_out(tables, state, lane, lot, stack)
+        way += per_way_out * way_out(tables, state, lane, lot, stack)
         way += weights.way_out_if_long * long * state.exit_ways[lane, stack] / progress.exits
         room = state.room[lane, stack] / tables.capacity[stack]
         score = unit * way + (weights.room + weights.room_if_long * long) * room
@@ -139,7 +143,9 @@ def _blocking(
     if last == lot:
         return score + chance * weights.blocks_if_same
     score += (weights.too_early + weights.too_early_if_room * room) * max(-lateness, 0.0)
-    return score + weights.mixed + weights.outstays_front * front_odds / (1 + front_odds)
+    free: int = state.room[lane, stack]
+    score += weights.mixed + weights.mixed_if_deep * free / (free + 16)
+    return score + weights.outstays_front * front_odds / (1 + front_odds)
 
 
 @inlined

@@ -48,8 +48,24 @@ class Weights(NamedTuple):
     room_if_long: float
 
 
+# Tuned by benchmarks/tune_stacks.py.
 WEIGHTS = Weights(
-    -0.3, -0.5, 0.0, -0.5, 0.3, 0.0, -0.3, 0.7, 0.0, 0.0, 2.0, 0.5, 0.0, 0.0, 0.0, 0.0
+    through=-0.76,
+    through_if_long=-0.59,
+    depth=-0.45,
+    depth_if_long=-0.94,
+    empty=-0.01,
+    empty_if_long=0.04,
+    same_lot=-0.14,
+    gap=0.18,
+    gap_if_room=0.72,
+    wait=0.35,
+    blocks=1.11,
+    blocks_early=1.22,
+    blocks_if_room=-0.72,
+    blocks_if_long=-0.05,
+    room=-0.22,
+    room_if_long=-0.1,
 )
 
 
