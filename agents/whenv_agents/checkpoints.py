@@ -19,8 +19,9 @@ from safetensors import SafetensorError
 from whenv.core.errors import MissingFileError, WhenvError
 from whenv.core.files import write_atomically
 from whenv.core.types import Array
+from whenv.policies.specs import AGENT_INDEX
 
-INDEX = "agent.json"
+INDEX = AGENT_INDEX
 LAYERS = (0, 2, 4)
 """The places of a network's linear layers in its `torch.nn.Sequential`. ReLUs lie between them."""
 

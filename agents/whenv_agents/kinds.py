@@ -24,6 +24,8 @@ class Method(NamedTuple):
     player: Callable[..., Any]  # Called with the env and `weights`. It needs no torch.
     learner: str  # A `Learner`, as "module:class", since importing it takes torch.
     options: tuple[object, ...] = ()  # The learner's arguments after its setup.
+    parallel: bool = False  # Whether it can share its episodes among workers.
+    starts_from: str | None = None  # Another method whose weights it can start from.
 
     def factory(self, weights: Weights) -> Factory:
         return partial(self.player, weights=weights)

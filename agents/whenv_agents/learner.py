@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from stable_baselines3.common.logger import Logger
 
+from whenv.benchmark.pool import Perform
 from whenv.core.registry import IDS, load
 from whenv.envs.vector import NativeVectorEnv
 from whenv_agents.checkpoints import Weights
@@ -30,6 +31,7 @@ class Setup(NamedTuple):
     seed: list[int]
     arrays: Weights  # To start from. Empty for a fresh start.
     logger: Logger
+    perform: Perform  # Plays tasks on the run's workers.
 
 
 class Learner(ABC):

@@ -56,7 +56,7 @@ def test_training_writes_tensorboard_logs_and_a_curve(trained):
 def test_ppo_learns_to_choose_without_its_prior(monkeypatch):
     monkeypatch.setattr(torch_modules, "PRIOR", 0.0)  # With no prior, play starts at random.
     scenarios = Plan(TRAINING, {"size": (6, 5), "requests": 300}).scenarios
-    setup = Setup(TRAINING, scenarios, [0], {}, Logger(None, []))
+    setup = Setup(TRAINING, scenarios, [0], {}, Logger(None, []), None)
     student, rewards = learner.ForecasterLearner(setup), []
     for _ in range(20):
         student.learn(1.0)

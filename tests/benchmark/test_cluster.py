@@ -22,6 +22,7 @@ from whenv.benchmark import cluster
 from whenv.benchmark.policies import PolicyEntry, pack
 from whenv.chains.family import CHAINS
 from whenv.policies.specs import find_factory
+from whenv_agents import train
 from whenv_agents.chains.training import TRAINING
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -172,3 +173,13 @@ def test_agents_travel_with_their_files_and_are_found_among_them(home, monkeypat
         model.replace("model.zip", "vecnormalize.pkl"): b"vecnormalize.pkl",
     }
     assert model.endswith(".zip")
+
+
+def test_a_cluster_evolves_the_agent_that_one_process_does(dask, tmp_path, monkeypatch):
+    dask.add_workers(1)
+    given = {"method": "evolution", "size": (10, 8), "requests": 50, "steps": 5000, "quiet": True}
+    train(tmp_path / "here", "Fleet", **given)
+    monkeypatch.delattr("whenv_agents.lists.game.Trial.perform")  # Only the workers still have it.
+    train(tmp_path / "there", "Fleet", cluster=dask.address, **given)
+    here, there = (file.read_bytes() for file in tmp_path.glob("*/*.safetensors"))
+    assert here == there

@@ -111,7 +111,7 @@ def test_a_fleets_run_starts_from_the_fleets_ppo(tmp_path):
     ("envs", "arguments", "message"),
     [
         (["Fleet", "AtticSwap"], {}, "train one for each"),
-        ("Fleet", {"method": "evolution"}, "only knows chains: a fleet takes --method ppo"),
+        ("Fleet", {"method": "forecaster"}, "only knows chains: a fleet takes --method ppo or evo"),
         ("Fleet", {"start_from": "agent"}, "agent only knows chains"),
         ("Fleet", {"lookahead": 2}, "`window` in its place"),
         ("AtticSwap", {"robots": 2}, "only a fleet takes"),

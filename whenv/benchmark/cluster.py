@@ -5,14 +5,14 @@ import re
 import socket
 import time
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError, Future
 from importlib.metadata import version
 from typing import Any
 
-from whenv.benchmark.episodes import Outcome, Refusal, Task
+from whenv.benchmark.episodes import Refusal
 from whenv.benchmark.policies import Payload
-from whenv.benchmark.pool import Outcomes, Pool, as_finished
+from whenv.benchmark.pool import Job, Outcomes, Perform, Pool, as_finished
 from whenv.core.errors import WhenvError, shell_word
 
 CONNECT_SECONDS = 4
@@ -20,7 +20,8 @@ IDLE_SECONDS = 30
 """How long a run waits for a cluster that has no workers."""
 
 
-def on_cluster(tasks: Iterable[Task], payload: Payload, address: str) -> Outcomes:
+@contextlib.contextmanager
+def on_cluster(payload: Payload, address: str) -> Iterator[Perform]:
     """Dask replays the tasks of a worker that dies. Each of its threads drives one process."""
     with _connect(address) as client, warnings.catch_warnings():
         # Its advice is to scatter, but scattered data is lost with the worker that holds it.
@@ -28,23 +29,27 @@ def on_cluster(tasks: Iterable[Task], payload: Payload, address: str) -> Outcome
         # As a task's result, the pool is sent to each worker once, and ends when the client does.
         pool = client.submit(Pool, payload, pure=False)
         executor, ours = client.get_executor(pure=False), version("whenv")
-        try:
-            yield from as_finished(
-                tasks,
-                lambda task: executor.submit(_perform, pool, task, ours),
-                lambda: _threads(client, address),
-                _outcome,
-            )
-        except WhenvError:
-            raise
-        except (Exception, CancelledError) as error:
-            raise WhenvError(
-                f"the cluster at {address} failed ({type(error).__name__}: {error}): check that "
-                "it is running, with this whenv installed on its scheduler and workers"
-            ) from error
+
+        def perform(tasks: Iterable[Job]) -> Outcomes:
+            try:
+                yield from as_finished(
+                    tasks,
+                    lambda task: executor.submit(_perform, pool, task, ours),
+                    lambda: _threads(client, address),
+                    _outcome,
+                )
+            except WhenvError:
+                raise
+            except (Exception, CancelledError) as error:
+                raise WhenvError(
+                    f"the cluster at {address} failed ({type(error).__name__}: {error}): check "
+                    "that it is running, with this whenv installed on its scheduler and workers"
+                ) from error
+
+        yield perform
 
 
-def _outcome(future: Future[Outcome]) -> Outcome:
+def _outcome(future: Future[Any]) -> Any:
     from distributed import KilledWorker
 
     try:
@@ -98,7 +103,7 @@ def _threads(client: Any, address: str) -> int:
     return int(threads)
 
 
-def _perform(pool: Pool, task: Task, wanted: str) -> Outcome:
+def _perform(pool: Pool, task: Job, wanted: str) -> Any:
     if (found := version("whenv")) != wanted:
         raise WhenvError(f"a worker has whenv {found}: install {wanted} there, as it is here")
     return pool.perform(task)

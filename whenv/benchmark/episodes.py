@@ -32,6 +32,9 @@ class Task(NamedTuple):
     settings: Settings
     episode: Episode
 
+    def perform(self, spec: Any) -> "Outcome":
+        return perform(self, spec)
+
 
 class Refusal(NamedTuple):
     """A task that gave no record."""

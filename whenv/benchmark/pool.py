@@ -12,17 +12,30 @@ import sys
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import Any, BinaryIO, cast
+from typing import Any, BinaryIO, Protocol, cast
 
-from whenv.benchmark.episodes import Outcome, Refusal, Task
+from whenv.benchmark.episodes import Refusal
 from whenv.benchmark.policies import Payload
 from whenv.core.files import write_atomically
 from whenv.results.records import Key
 
-Outcomes = Generator[tuple[Key, Outcome], None, None]
+
+class Job(Protocol):
+    """A task for a worker: a benchmark's episode, or some of those that training plays."""
+
+    @property
+    def key(self) -> Key: ...
+
+    def perform(self, spec: Any) -> Any:
+        """Its outcome, given the spec of the policy that its key names, if it names one."""
+
+
+Outcomes = Generator[tuple[Key, Any], None, None]
+Perform = Callable[[Iterable[Job]], Outcomes]
+"""Yields the outcomes of tasks as they finish, with a `Refusal` for a task whose worker failed."""
 
 
 class Pool:
@@ -38,7 +51,7 @@ class Pool:
     def __reduce__(self) -> tuple[Any, ...]:
         return Pool, (self._payload,)  # On another machine it starts processes of its own.
 
-    def perform(self, task: Task) -> Outcome:
+    def perform(self, task: Job) -> Any:
         """A process may be killed from outside, so only a second death is the policy's fault."""
         spec = None if task.key.policy is None else self._payload.specs[task.key.policy]
         for _ in range(2):
@@ -86,20 +99,23 @@ class Pool:
         return folder
 
 
-def in_processes(tasks: Iterable[Task], payload: Payload, jobs: int) -> Outcomes:
+@contextlib.contextmanager
+def in_processes(payload: Payload, jobs: int) -> Iterator[Perform]:
     # The pool closes first, which frees the threads that wait for it.
     with ThreadPoolExecutor(jobs) as threads, contextlib.closing(Pool(payload)) as pool:
-        yield from as_finished(tasks, lambda task: threads.submit(pool.perform, task), lambda: jobs)
+        yield lambda tasks: as_finished(
+            tasks, lambda task: threads.submit(pool.perform, task), lambda: jobs
+        )
 
 
 def as_finished(
-    tasks: Iterable[Task],
-    submit: Callable[[Task], Future[Outcome]],
+    tasks: Iterable[Job],
+    submit: Callable[[Job], Future[Any]],
     workers: Callable[[], int],
-    outcome: Callable[[Future[Outcome]], Outcome] = Future.result,
+    outcome: Callable[[Future[Any]], Any] = Future.result,
 ) -> Outcomes:
     """Keep `workers()` workers busy, drawing only a few tasks ahead: instances can be large."""
-    waiting, running = iter(tasks), dict[Future[Outcome], Key]()
+    waiting, running = iter(tasks), dict[Future[Any], Key]()
     task = next(waiting, None)
     while task or running:
         room = 2 * workers() if task or not all(map(Future.done, running)) else 0
@@ -110,13 +126,13 @@ def as_finished(
             yield running.pop(future), outcome(future)
 
 
-def _ask(process: subprocess.Popen[bytes], order: tuple[Task, bytes | None]) -> Outcome | None:
+def _ask(process: subprocess.Popen[bytes], order: tuple[Job, bytes | None]) -> Any:
     """The process's answer, or None if it dies."""
     orders, answers = cast(BinaryIO, process.stdin), cast(BinaryIO, process.stdout)
     try:
         pickle.dump(order, orders)
         orders.flush()
-        return cast(Outcome, pickle.load(answers))
+        return pickle.load(answers)
     except (EOFError, OSError, pickle.UnpicklingError):
         return None
 

@@ -18,7 +18,8 @@ from whenv.benchmark.policies import Contest, PolicyEntry, make_contest, pack
 from whenv.benchmark.pool import Outcomes, in_processes
 from whenv.benchmark.suites import find_suite
 from whenv.benchmark.summary import rows_of, summarise
-from whenv.core.errors import WhenvError, checked_path, whole_number
+from whenv.benchmark.workers import check_workers
+from whenv.core.errors import checked_path, whole_number
 from whenv.core.files import locked
 from whenv.core.progress import progress
 from whenv.core.registry import DEFAULT_IDS
@@ -29,7 +30,7 @@ from whenv.results.records import Key, Record
 from whenv.results.results import Results
 
 DEFAULT_SEEDS = 5
-_MAX_SEEDS, _MAX_JOBS = 100_000, 1024
+_MAX_SEEDS = 100_000
 
 
 def bench(
@@ -88,8 +89,7 @@ def bench(
     given = chosen(
         {**arguments, "requests": requests}, list(inspect.signature(bench).parameters)[:-1]
     )
-    if whole_number("jobs", jobs, 1, _MAX_JOBS) > 1 and cluster is not None:
-        raise WhenvError("jobs and cluster do not go together: a cluster uses all its workers")
+    check_workers(jobs, cluster)
     path = None if out is None else checked_path(out)
     if suite is None:
         first = whole_number("seed", 0 if seed is None else seed, 0, 2**62)
@@ -213,9 +213,11 @@ def _outcomes(
     tasks: Iterator[Task], entries: Mapping[str, PolicyEntry], jobs: int, cluster: str | None
 ) -> Outcomes:
     if cluster is not None:
-        yield from on_cluster(tasks, pack(entries, with_files=True), cluster)
+        with on_cluster(pack(entries, with_files=True), cluster) as shared:
+            yield from shared(tasks)
     elif jobs > 1:
-        yield from in_processes(tasks, pack(entries, with_files=False), jobs)
+        with in_processes(pack(entries, with_files=False), jobs) as shared:
+            yield from shared(tasks)
     else:
         for task in tasks:
             name = task.key.policy

@@ -7,7 +7,8 @@ import threading
 from queue import SimpleQueue
 from typing import BinaryIO
 
-from whenv.benchmark.episodes import Refusal, Task, perform
+from whenv.benchmark.episodes import Refusal
+from whenv.benchmark.pool import Job
 
 
 def main() -> None:
@@ -16,7 +17,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
-    orders: SimpleQueue[tuple[Task, bytes | None]] = SimpleQueue()
+    orders: SimpleQueue[tuple[Job, bytes | None]] = SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, orders), daemon=True).start()
     while True:
         task, pickled = orders.get()
@@ -25,11 +26,11 @@ def main() -> None:
         except Exception as error:
             outgoing.write(pickle.dumps(Refusal(f"a worker cannot load it ({error!r})")))
         else:
-            outgoing.write(pickle.dumps(perform(task, spec)))
+            outgoing.write(pickle.dumps(task.perform(spec)))
         outgoing.flush()
 
 
-def _listen(incoming: BinaryIO, orders: SimpleQueue[tuple[Task, bytes | None]]) -> None:
+def _listen(incoming: BinaryIO, orders: SimpleQueue[tuple[Job, bytes | None]]) -> None:
     """Pass orders on. The pipe closes when the parent dies, and no worker should outlive that."""
     try:
         while True:

@@ -11,6 +11,7 @@ from whenv.cli.env_options import with_env_options
 from whenv.cli.log_options import with_log_options
 from whenv.core.errors import checked_path
 from whenv.envs.arguments import chosen
+from whenv.policies.specs import AGENT_INDEX
 
 
 @with_log_options
@@ -31,7 +32,7 @@ def train(
         typer.Option(
             metavar="NAME",
             help="evolution (the strongest), ppo or forecaster. "
-            "If left out, forecaster, or ppo on a fleet.",
+            "If left out, forecaster where the env has it, and else ppo.",
         ),
     ] = None,
     minutes: Annotated[
@@ -54,6 +55,12 @@ def train(
         bool,
         typer.Option("--resume", help="Carry on with the run in --out. A budget adds to it."),
     ] = False,
+    jobs: Annotated[
+        int, typer.Option(metavar="N", help="Processes that play evolution's episodes.")
+    ] = 1,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Play them on this Dask scheduler.")
+    ] = None,
     *,
     arguments: dict[str, Any],
     log_options: dict[str, Any],
@@ -75,11 +82,13 @@ def train(
             vary=vary or None,
             start_from=start_from,
             resume=resume,
+            jobs=jobs,
+            cluster=cluster,
             log_options=log_options,
             **chosen({"requests": requests, **arguments}),
         )
     except KeyboardInterrupt:
-        saved = (checked_path(out) / "agent.json").exists()
+        saved = (checked_path(out) / AGENT_INDEX).exists()
         way_on = f"--resume carries on from {out}" if saved else "no checkpoint was written yet"
         options.notes.print(f"stopped: {way_on}")
         raise typer.Exit(130) from None

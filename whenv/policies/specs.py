@@ -14,7 +14,7 @@ from whenv.core.family import Family
 from whenv.core.registry import families
 from whenv.policies.protocols import Factory
 
-STATISTICS = "vecnormalize.pkl"
+AGENT_INDEX, STATISTICS = "agent.json", "vecnormalize.pkl"
 
 _FROM_PATH, _FROM_MODEL = "whenv_agents.loading:factory_for", "whenv_agents.sb3.models:in_memory"
 
@@ -69,10 +69,10 @@ def find_factory(spec: Any, family: Family) -> Factory:
 
 
 def is_built_in(spec: Any) -> bool:
-    """A program that is older than a name may use it for a path, which then comes first."""
+    """A trained agent's folder of the same name comes first: it may be older than the name."""
     if not isinstance(spec, str) or not any(spec in each.policies for each in families()):
         return False
-    if isinstance(spec, BuiltIn) or not os.path.lexists(spec):
+    if isinstance(spec, BuiltIn) or not os.path.isfile(Path(spec, AGENT_INDEX)):  # noqa: PTH113  (Path.is_file may raise)
         return True
     return any(spec in each.reserved for each in families())
 

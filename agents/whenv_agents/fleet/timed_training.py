@@ -8,7 +8,7 @@ from whenv.fleet.timed.views.shortlist import FEATURES
 from whenv.workloads import Baskets, Mix
 from whenv_agents.fleet.training import FleetTraining
 from whenv_agents.kinds import Method
-from whenv_agents.lists.methods import Recipe, ppo_method
+from whenv_agents.lists.methods import Recipe, evolution_method, ppo_method
 
 # As without a clock, the shaped reward's potential holds most of the later effects of a choice.
 _RECIPE = Recipe(
@@ -26,7 +26,7 @@ _SCENARIOS = (
 
 class TimedTraining(FleetTraining):
     env = "TimedFleet"
-    methods: Sequence[Method] = (ppo_method(_RECIPE, 5),)
+    methods: Sequence[Method] = (ppo_method(_RECIPE, 5), evolution_method(_RECIPE, 8))
     shipped = resources.files(__package__) / "shipped-timed"
 
     def varied(self, env_id: str, arguments: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:

@@ -9,7 +9,7 @@ from whenv_agents.grid.demand import Varied
 from whenv_agents.grid.training import GridTraining
 from whenv_agents.kinds import Method
 from whenv_agents.lists.agent import NumpyAgent
-from whenv_agents.lists.methods import Recipe, ppo_method
+from whenv_agents.lists.methods import Recipe, evolution_method, ppo_method
 
 # PPO looks only a few steps ahead, since the next steps are other robots' and mostly noise. The
 # shaped reward's potential already holds the later effects of a choice.
@@ -23,7 +23,7 @@ _FLEETS = (
 
 class FleetTraining(GridTraining):
     env, baselines = "Fleet", ("home", "frequency")
-    methods: Sequence[Method] = (ppo_method(_RECIPE, 4, NumpyAgent),)
+    methods: Sequence[Method] = (ppo_method(_RECIPE, 4, NumpyAgent), evolution_method(_RECIPE, 7))
     shipped = resources.files(__package__) / "shipped"
     models = ("whenv_agents.fleet.robot_model:RobotModel",)
 

@@ -1,67 +1,21 @@
 """A network that scores rows, at play. It needs no torch."""
 
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from whenv.core.errors import WhenvError
-from whenv.core.jit import Kernel, kernel, pinned
 from whenv.core.pickling import OwnsArrays
 from whenv.core.registry import family_of
 from whenv.core.settings import Settings
 from whenv.core.simulation import Simulation
 from whenv.core.types import Array
-from whenv.core.view import ListView
 from whenv.policies.compiled import Serving
 from whenv.policies.unwrap import settings_of
 from whenv_agents.checkpoints import LAYERS, Weights
-from whenv_agents.lists.network import Network, best_row, best_rows, new_network
-
-
-class Game:
-    """Plays lane 0 of a simulation by its list view, with no Python call between the steps."""
-
-    def __init__(self, simulation: Simulation, view: str) -> None:
-        settings = simulation.settings
-        kind: Any = family_of(settings.env_id).views(settings)[view]
-        listed: ListView = kind(simulation)
-        self.simulation, self._play = simulation, _loop(listed.list_rows, simulation.rules.step)
-        features = np.zeros(listed.shape(settings), np.float32)
-        self._room = listed.new_scratch(simulation.tables), listed.rows[0], features
-
-    def play(self, network: Network, until: int, costs: Array) -> bool:
-        """As `Serving.serve`."""
-        lane = self.simulation.tables, self.simulation.state, self.simulation.terms
-        return bool(self._play(*lane, *self._room, network, until, costs))
-
-
-@cache
-def _loop(list_rows: Kernel, step: Kernel) -> Kernel:
-    @kernel
-    def play(
-        tables: Any,
-        state: Any,
-        terms: Any,
-        scratch: Any,
-        actions: Array,
-        features: Array,
-        network: Network,
-        until: int,
-        costs: Array,
-    ) -> bool:
-        over = False
-        while not over and state.progress[0].served < until:
-            served = state.progress[0].served
-            count = list_rows(tables, state, 0, scratch, actions, features)
-            row = best_row(network, features, count) if count > 1 else 0
-            features[:count] = 0
-            outcome = step(tables, state, terms, 0, actions[row])
-            costs[served] += outcome[1]
-            over = outcome[4] or outcome[5]
-        return over
-
-    return pinned(play)
+from whenv_agents.lists.game import Game
+from whenv_agents.lists.network import best_rows, new_network
 
 
 class ListAgent(OwnsArrays, Serving[Any]):

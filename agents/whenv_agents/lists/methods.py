@@ -7,7 +7,7 @@ from whenv_agents.kinds import Method
 from whenv_agents.lists.agent import ListAgent
 from whenv_agents.lists.recipe import Recipe
 
-__all__ = ["Recipe", "ppo_method"]
+__all__ = ["Recipe", "evolution_method", "ppo_method"]
 
 
 class _Player:
@@ -22,6 +22,16 @@ class _Player:
 
 def ppo_method(recipe: Recipe, version: int, agent: type[ListAgent] = ListAgent) -> Method:
     """`version` is that of its checkpoints' format, which no other method may have."""
-    player = _Player(agent, recipe)
-    shapes = shapes_of("scorer", (recipe.features, "first", "second", 1))
-    return Method("ppo", Format(version, shapes), player, "whenv_agents.lists.ppo:Ppo", (recipe,))
+    learner = "whenv_agents.lists.ppo:Ppo"
+    return Method("ppo", _format(recipe, version), _Player(agent, recipe), learner, (recipe,))
+
+
+def evolution_method(recipe: Recipe, version: int) -> Method:
+    """The view must have `list_rows`."""
+    parts = _format(recipe, version), _Player(ListAgent, recipe)
+    learner = "whenv_agents.lists.evolution:Evolution"
+    return Method("evolution", *parts, learner, (recipe,), parallel=True, starts_from="ppo")
+
+
+def _format(recipe: Recipe, version: int) -> Format:
+    return Format(version, shapes_of("scorer", (recipe.features, "first", "second", 1)))

@@ -21,6 +21,13 @@ class Recipe(NamedTuple):
     entropy: float = 0.0
     """These three are PPO's."""
 
+    sigma: float = 0.3
+    rate: float = 0.12
+    """Evolution's: the size of the changes that it tries, and of its first steps."""
+    episodes: int = 8
+    pairs: int = 2
+    """A generation plays so many episodes, each with so many pairs of opposite changes."""
+
     def widths_for(self, start: Weights) -> tuple[int, int]:
         """A run that starts from a network keeps that one's widths."""
         return (len(start["scorer.0.bias"]), len(start["scorer.2.bias"])) if start else self.widths

@@ -10,7 +10,7 @@ from whenv.stacks.instances import StackInstance
 from whenv.stacks.rules.shortlist import FEATURES
 from whenv.stacks.workloads import Recorded, Returns
 from whenv_agents.kinds import Method, Training
-from whenv_agents.lists.methods import Recipe, ppo_method
+from whenv_agents.lists.methods import Recipe, evolution_method, ppo_method
 from whenv_agents.stacks.demand import VariedFlow
 
 _OPTIONAL = tuple(map(FEATURES.index, ("is due", "size")))
@@ -27,7 +27,7 @@ _FLOORS = (
 
 class StackTraining(Training):
     env, baselines = "Stacks", ("nearest", "min-max")
-    methods: Sequence[Method] = (ppo_method(_RECIPE, 6),)
+    methods: Sequence[Method] = (ppo_method(_RECIPE, 6), evolution_method(_RECIPE, 9))
     shipped = resources.files(__package__) / "shipped"
 
     def varied(self, env_id: str, arguments: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:

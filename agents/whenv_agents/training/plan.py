@@ -1,17 +1,19 @@
 """What a run trains on: checked, and in a form that a checkpoint can hold."""
 
 import dataclasses
+import itertools
 import os
 from collections.abc import Mapping
 from typing import Any
 
-from whenv.benchmark.cases import env_ids
+from whenv.benchmark.cases import Case, env_ids
 from whenv.benchmark.labels import listed, name_of, named
 from whenv.core.errors import WhenvError, checked_path, printable, whole_number
 from whenv.core.family import Family
 from whenv.core.registry import family_of
 from whenv.envs.arguments import chosen, for_env, settings_of_id
 from whenv.floors.floor import Floor
+from whenv.reports.rows import title
 from whenv_agents.kinds import Training
 from whenv_agents.learner import Scenario
 
@@ -63,6 +65,16 @@ class Plan:
         notes += [note for own, varied in self.scenarios if not varied for note in own.notes()]
         self.notes = list(dict.fromkeys(notes))
         """How the logs were read and cut."""
+
+    def digests(self) -> dict[str, str]:
+        """Hashes of the floors and workloads, under the words with which a refusal names them."""
+        own = (each.settings for each in self.scenarios if not each.varied)
+        return {
+            f"the {part} of {title(settings.env_id, name)}": digest
+            for settings, name in zip(own, itertools.cycle(self.workloads))
+            for whole in [dataclasses.replace(settings, workload=self.workloads[name])]
+            for part, digest in Case(whole.env_id, name, whole, ()).digests(range(1)).items()
+        }
 
     def _add(self, env_id: str, arguments: Mapping[str, Any], *, varied: bool) -> None:
         """An id of single moves trains as its sibling, whose policies play it too."""

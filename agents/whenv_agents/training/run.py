@@ -14,9 +14,11 @@ from rich import progress
 from rich.console import Console
 from stable_baselines3.common.logger import Logger
 
+from whenv.benchmark.pool import Perform
+from whenv.benchmark.workers import check_workers, workers
 from whenv.core.errors import WhenvError, checked_path
 from whenv.core.files import locked
-from whenv.core.registry import load
+from whenv.core.registry import family_of, load
 from whenv.envs.arguments import EnvArguments, chosen
 from whenv.policies.specs import BuiltIn
 from whenv.workloads.specs import WorkloadSpec
@@ -28,7 +30,8 @@ from whenv_agents.training import report
 from whenv_agents.training.budget import Budget
 from whenv_agents.training.events import EventFile
 from whenv_agents.training.plan import Plan
-from whenv_agents.training.start import starting_point
+from whenv_agents.training.record import check_record
+from whenv_agents.training.start import default_note, starting_point
 
 _REPORTS = 12  # In a run, unless they would take over a tenth of its time.
 _SAVE_SECONDS = 5
@@ -46,6 +49,8 @@ def train(
     vary: bool | None = None,
     start_from: str | os.PathLike[str] | None = None,
     resume: bool = False,
+    jobs: int = 1,
+    cluster: str | None = None,
     log_options: dict[str, Any] | None = None,
     quiet: bool = False,
     requests: int | None = None,
@@ -66,6 +71,9 @@ def train(
         start_from: A trained agent's folder, or `"agent"`, whose weights to start from.
         resume: Whether to carry on with the run in `out`, whose settings fill those left out.
             A budget is then further training. With none, the run uses up what it had left.
+        jobs: How many processes play the episodes of `"evolution"`, except on chains. It does not
+            change the agent that `steps` gives.
+        cluster: The address of a Dask scheduler, in place of `jobs`.
         log_options: For `whenv.read_log`.
         quiet: Whether to keep progress off standard error.
         requests: The length of an episode; by default 12 a box, from 2,000 to 40,000.
@@ -83,22 +91,39 @@ def train(
     started, folder = time.monotonic(), checked_path(out)
     found = _index_in(folder)
     training, way, (_, arrays, record) = starting_point(folder, envs, method, resume, start_from)
+    check_workers(jobs, cluster)
+    if (jobs > 1 or cluster is not None) and not way.parallel:
+        raise WhenvError(
+            f"on {training.env} the method {way.name!r} trains in one process: "
+            "leave out --jobs and --cluster"
+        )
     given: dict[str, object] = {"envs": envs, "workloads": workloads, "seed": seed, "vary": vary}
     given |= {"log_options": log_options or None, "requests": requests, **chosen(arguments)}
-    try:
-        budget = Budget(**record.get("budget", {}))
-        stored = dict(record["settings"]) if resume else None
-    except (KeyError, TypeError, ValueError):
-        raise WhenvError(f"{folder} has no record of its training: use --start-from") from None
+    if resume:
+        check_record(folder, record, family_of(training.env))
+    budget = Budget(**record.get("budget", {}))
     budget.extend(minutes, steps)
     if budget.used == 1:
         raise WhenvError(f"the run in {folder} is finished: give --minutes or --steps to add more")
-    plan = Plan(training, given, stored)
-    with locked(folder):
+    plan = Plan(training, given, record.get("settings"))
+    digests = plan.digests()
+    if changed := [
+        part for part, then in record.get("sha256", {}).items() if digests.get(part) != then
+    ]:
+        raise WhenvError(
+            f"{changed[0]} has changed since the run in {folder} began: restore it, or start a new "
+            "run from its weights with --start-from"
+        )
+    if "sha256" not in record:  # Nothing shows that the baselines were measured on this work.
+        record.pop("baselines", None)
+    record["sha256"] = digests
+    if method is None and not arrays:
+        plan.notes.append(default_note(training))
+    with workers(jobs, cluster) as perform, locked(folder):
         if _index_in(folder) != found:
             raise WhenvError(f"another run has just written to {folder}: choose another folder")
         with _Run(folder, way, plan, budget, record, quiet) as run:
-            return run.train(arrays, started - budget.seconds)
+            return run.train(arrays, perform, started - budget.seconds)
 
 
 def _index_in(folder: Path) -> bytes | None:
@@ -134,7 +159,7 @@ class _Run(contextlib.ExitStack):
         self._task = self._bar.add_task("starting", total=1)
         self._logger = Logger(None, [EventFile(folder / "tensorboard")])
 
-    def train(self, arrays: Weights, origin: float) -> dict[str, float]:
+    def train(self, arrays: Weights, perform: Perform, origin: float) -> dict[str, float]:
         """`origin` is when the run would have started, had it never been stopped."""
         budget, record, plan = self._budget, self._record, self._plan
         for note in plan.notes:
@@ -143,13 +168,14 @@ class _Run(contextlib.ExitStack):
         # Networks this small run no faster on more threads, and far slower on a busy machine.
         self.callback(torch.set_num_threads, torch.get_num_threads())
         torch.set_num_threads(1)
-        setup = Setup(
-            plan.training, plan.scenarios, [plan.seed, budget.steps], arrays, self._logger
-        )
+        seed = [plan.seed, budget.steps]
+        setup = Setup(plan.training, plan.scenarios, seed, arrays, self._logger, perform)
         learner: Learner = load(self._method.learner)(setup, *self._method.options)
         if "baselines" not in record:
             names = {name: BuiltIn(name) for name in plan.training.baselines}
-            record["reference"], record["baselines"] = report.ratios(plan, names)
+            record["reference"], ratios = report.ratios(plan, names)
+            record["baselines"] = {name: each for name, each in ratios.items() if each < math.inf}
+        if not record["curve"]:
             self._report(learner)
         saved = quiet_until = time.monotonic()
         reported = budget.used

@@ -31,12 +31,20 @@ def starting_point(
     if envs is not None and training is not asked:
         only = family_of(training.env).only
         raise WhenvError(f"{title} {only}: choose another --env, or start afresh")
-    if name is not None and _method(training, name) is not method:
+    wanted = method if name is None else _method(training, name)
+    if wanted is not method and (resume or wanted.starts_from != method.name):
+        way_out = "use --start-from" if wanted.starts_from == method.name else "start afresh"
         raise WhenvError(
             f"{title} was trained by the method {method.name!r}, "
-            f"not {name!r}: leave out --method, or start afresh"
+            f"not {name!r}: leave out --method, or {way_out}"
         )
-    return training, method, checkpoint if resume else checkpoint._replace(training={})
+    return training, wanted, checkpoint if resume else checkpoint._replace(training={})
+
+
+def default_note(training: Training) -> str:
+    default, *others = (method.name for method in training.methods)
+    advice = ": --method evolution usually gives a stronger agent" * ("evolution" in others)
+    return f"training by the default method, {default}{advice}"
 
 
 def _method(training: Training, name: str) -> Method:

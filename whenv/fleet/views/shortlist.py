@@ -39,8 +39,26 @@ _OLDEST = 6  # This many of the oldest waiting boxes count as old.
 OPTION = record(*((name, np.int32) for name in ("cell", "travel", "onward", "old", "place")))
 
 
+Scratch = tuple[Array, float, float]
+"""Room for the options, half a plain trip, and the mean slot's R."""
+
+
+@inner
+def _list_rows(
+    tables: Tables, state: State, lane: int, scratch: Scratch, cells: Array, out: Array
+) -> int:
+    (options, unit, mean), rests, count = scratch, may_rest(state, lane), 0
+    if state.progress[lane].deciding != NONE:
+        count = fill_options(tables, state, lane, options, ROWS - rests, unit, mean, cells, out)
+    if rests or count == 0:
+        cells[count], out[count, 2] = len(tables.ground), 1
+        count += 1
+    return count
+
+
 class FleetShortlist(ListView[FleetSettings, Tables]):
     simulation: FleetSimulation
+    list_rows = staticmethod(_list_rows)
 
     def __init__(self, simulation: FleetSimulation) -> None:
         super().__init__(simulation, 1.0)
@@ -49,35 +67,13 @@ class FleetShortlist(ListView[FleetSettings, Tables]):
     def shape(cls, settings: FleetSettings) -> tuple[int, ...]:
         return ROWS, len(FEATURES)
 
-    def fill(self, tables: Tables, start: int, out: Array) -> None:
-        simulation, options = self.simulation, np.empty(len(tables.slots) + 1, OPTION)
-        _shortlist(
-            tables, simulation.state, simulation.trips.mean / 2, options, start, self.rows, out
-        )
+    def new_scratch(self, tables: Tables) -> Scratch:
+        mean = float(np.cumsum(tables.fetch[tables.slots].astype(float) / len(tables.slots))[-1])
+        return np.empty(len(tables.slots) + 1, OPTION), float(self.simulation.trips.mean / 2), mean
 
     @classmethod
     def choose_rows(cls, simulation: FleetSimulation, rows: Array, actions: Array) -> None:
         _to_rows(simulation.tables, simulation.state, rows, actions)
-
-
-@pinned
-@kernel
-def _shortlist(
-    tables: Tables, state: State, unit: float, options: Array, start: int, rows: Array, out: Array
-) -> None:
-    mean = 0.0
-    for slot in tables.slots:
-        mean += tables.fetch[slot] / len(tables.slots)
-    for lane in range(start, start + len(out)):
-        own, cells, count = out[lane - start], rows[lane], 0
-        own[:] = 0
-        rests = may_rest(state, lane)
-        if state.progress[lane].deciding != NONE:
-            count = fill_options(tables, state, lane, options, ROWS - rests, unit, mean, cells, own)
-        if rests or count == 0:
-            cells[count], own[count, 2] = len(tables.ground), 1
-            count += 1
-        repeat_rows(cells, own, count)
 
 
 @inlined
@@ -101,15 +97,6 @@ def fill_options(
     for row in range(count):
         cells[row] = options[row].cell
     return count
-
-
-@inlined
-def repeat_rows(cells: Array, out: Array, count: int) -> None:
-    """Fill the list with copies of its first `count` rows."""
-    for row in range(count, ROWS):
-        cells[row] = cells[row - count]
-        for feature in range(out.shape[1]):
-            out[row, feature] = out[row - count, feature]
 
 
 @inner
