@@ -1,3 +1,5 @@
+import gymnasium as gym
+import numpy as np
 import pytest
 from sb3_contrib import ARS, MaskablePPO
 from stable_baselines3 import A2C, DQN, PPO
@@ -131,3 +133,35 @@ def test_a_model_that_trained_on_is_played_again_when_a_benchmark_resumes(tmp_pa
     model.learn(256)
     again, fresh = scored({"mine": model}, out=tmp_path), scored({"mine": model})
     assert again.rows[0]["episodes"] == fresh.rows[0]["episodes"] != first.rows[0]["episodes"]
+
+
+def test_a_model_behind_normalize_observation_plays_with_its_statistics_or_is_refused(tmp_path):
+    def wrapped():
+        return gym.wrappers.NormalizeObservation(make("WarehouseSwap", view="shortlist", **FLOOR))
+
+    env = wrapped()
+    model = PPO("MlpPolicy", env, n_steps=64, n_epochs=1, seed=0).learn(64)
+    env.update_running_mean = False
+    expected = [own_loop(env, model, seed, deterministic=True) for seed in range(3)]
+    assert expected != [own_loop(env.env, model, seed, deterministic=True) for seed in range(3)]
+    assert scored(model).rows[0]["episodes"] == expected
+    model.save(path := tmp_path / "model.zip")
+    for spec in (path, PPO.load(path), PPO.load(path, env=wrapped())):
+        with pytest.raises(whenv.WhenvError, match=r"a wrapper changed them.*VecNormalize"):
+            whenv.make_policy(spec, make("WarehouseSwap", **FLOOR))
+
+
+def test_a_model_behind_another_wrapper_that_changes_observations_is_refused():
+    env = make("WarehouseSwap", view="shortlist", **FLOOR)
+    rescaled = gym.wrappers.RescaleObservation(env, np.float32(0), np.float32(5))
+    for wrapped in (rescaled, gym.wrappers.NormalizeObservation(rescaled)):
+        with pytest.raises(whenv.WhenvError, match="a wrapper changed them"):
+            whenv.make_policy(PPO("MlpPolicy", wrapped), env)
+
+
+def test_an_off_policy_model_that_was_loaded_with_an_env_gets_its_row(tmp_path):
+    env, model, path = saved(tmp_path, DQN, "WarehouseSwap", "shortlist")
+    model.learn(8).save(path)
+    results = scored([DQN.load(path, env=env), model])
+    assert results.rows[0]["episodes"] == results.rows[1]["episodes"]
+    assert results.notes == []

@@ -15,12 +15,15 @@ from whenv.fleet.env import FleetEnv
 from whenv.fleet.rules.state import MOVE_COUNT
 from whenv.fleet.views.local import WIDTH
 from whenv.fleet.views.state import FleetState
+from whenv.policies.make import Spec, make_policy
+from whenv.policies.predicting import Predicting
+from whenv.policies.protocols import Policy
 
 _OPTIONS = ("placement", "requests", "robots")
 
 
 class FleetParallelEnv(ParallelEnv):  # type: ignore[misc]
-    """Each robot is an agent. `env` is the Gymnasium env underneath, for `make_policy`."""
+    """Each robot is an agent. `env` is the Gymnasium env underneath."""
 
     metadata = {**METADATA, "name": "whenv_fleet_moves_v0", "is_parallelizable": True}  # noqa: RUF012
 
@@ -39,6 +42,19 @@ class FleetParallelEnv(ParallelEnv):  # type: ignore[misc]
         }
         self._state = FleetState(self.env.simulation)
         self.state_space = spaces.flatten_space(self._state.space)
+
+    @property
+    def np_random(self) -> np.random.Generator:
+        """SuperSuit's wrappers draw from it."""
+        return self.env.np_random
+
+    @np_random.setter
+    def np_random(self, generator: np.random.Generator) -> None:
+        self.env.np_random = generator
+
+    def whenv_make_policy(self, spec: Spec, seed: int | None) -> Policy:
+        """What `whenv.make_policy` gives for this env."""
+        return _Team(make_policy(spec, self.env, seed), self)
 
     def observation_space(self, agent: str) -> spaces.Space[Any]:
         return self.observation_spaces[agent]
@@ -91,3 +107,23 @@ class FleetParallelEnv(ParallelEnv):  # type: ignore[misc]
 
     def close(self) -> None:
         self.env.close()
+
+
+class _Team(Predicting):
+    """A policy of the whole fleet. It answers the latest observations with a dict of moves."""
+
+    def __init__(self, policy: Policy, fleet: FleetParallelEnv) -> None:
+        super().__init__(policy)
+        self._fleet = fleet
+
+    def predict(
+        self,
+        observation: Any,
+        state: Any = None,
+        episode_start: Array | None = None,
+        deterministic: bool = False,
+    ) -> tuple[Any, Any]:
+        self._fleet.env.simulation.instance(0)
+        rows = self._fleet.env.view.observe_one(0)
+        moves, state = self.ask(rows, state, episode_start, deterministic)
+        return dict(zip(self._fleet.possible_agents, map(int, moves), strict=True)), state

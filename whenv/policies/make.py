@@ -32,7 +32,8 @@ def make_policy(spec: Spec, env: Any, seed: int | None = None) -> Policy:
         spec: A built-in name, the path of a trained agent, an object with `predict(obs)` or
             `plan(obs)`, a Stable-Baselines3 model, a factory that is called with an env, or
             `"module:factory"`. A policy reads the view that its `whenv_view` names.
-        env: The env whose observations the result takes, and whose actions it returns.
+        env: The env whose observations the result takes, and whose actions it returns. For a
+            `parallel_env` they are dicts by robot.
         seed: For a policy that has `set_random_seed`.
 
     Returns:
@@ -43,6 +44,9 @@ def make_policy(spec: Spec, env: Any, seed: int | None = None) -> Policy:
         >>> env = gym.make("whenv/AtticSwap-v0", view="shortlist")
         >>> action, _ = make_policy("frequency", env).predict(env.reset(seed=0)[0])
     """
+    if own_way := getattr(getattr(env, "unwrapped", None), "whenv_make_policy", None):
+        adapted: Policy = own_way(spec, seed)  # Such an env does not have Gymnasium's interface.
+        return adapted
     factory = find_factory(spec, family_of(settings_of(env).env_id))
     policy = build_policy(factory, env, seed)
     for note in notes_of(factory):

@@ -8,15 +8,16 @@ from torch import Tensor, nn
 
 from whenv.chains.views import planes
 from whenv.core.errors import WhenvError
-from whenv_agents.sb3.policies import SHARPNESS, Rows, Scoring, ScoringPolicy
+from whenv_agents.sb3.policies import SHARPNESS, Layers, Rows, Scoring, ScoringPolicy
 
 _ILLEGAL = -1e8
+_GROUND, _ACCESS = map(planes.CHANNELS.index, ("ground", "access"))
 
 
 class PlanesPolicy(ScoringPolicy):
     """For PPO and MaskablePPO on the planes of a chain id. It rules out illegal cells by itself.
 
-    `policy_kwargs={"widths": (16, 16)}` sets its two hidden layers.
+    `policy_kwargs={"widths": (16, 16)}` sets its hidden layers, and `activation_fn` replaces ReLU.
 
     Example:
         >>> from stable_baselines3 import PPO
@@ -27,7 +28,7 @@ class PlanesPolicy(ScoringPolicy):
     __module__ = "whenv_agents"
     _widths = (16, 16)
 
-    def _scoring(self, seen: Any, actions: Any, widths: tuple[int, int]) -> Scoring:
+    def _scoring(self, seen: Any, actions: Any, layers: Layers) -> Scoring:
         channels, *plane = seen.shape or (0,)
         if len(plane) != 2 or channels != len(planes.CHANNELS):
             raise WhenvError(
@@ -36,7 +37,7 @@ class PlanesPolicy(ScoringPolicy):
             )
         if actions != spaces.Discrete(plane[0] * plane[1] + 1):
             raise WhenvError("PlanesPolicy chooses links: on a Moves id use 'MlpPolicy'")
-        return Cells(plane[0], plane[1], widths)
+        return Cells(plane[0], plane[1], layers)
 
 
 class ShortRows(Rows):
@@ -52,14 +53,32 @@ class Cells(Scoring):
     _FEATURES = 12
     _xy: Tensor
 
-    def __init__(self, height: int, width: int, widths: tuple[int, int]) -> None:
-        super().__init__(self._FEATURES, self._FEATURES + 1, widths)
+    def __init__(self, height: int, width: int, layers: Layers) -> None:
+        super().__init__(self._FEATURES, self._FEATURES + 1, layers)
         self._plane = height, width
         y, x = torch.meshgrid(torch.arange(height), torch.arange(width), indexing="ij")
         self.register_buffer("_xy", torch.stack([x.ravel(), y.ravel()]).float(), persistent=False)
 
     def forward(self, flat: Tensor) -> tuple[Tensor, Tensor]:
+        """The lanes of each floor are scored together."""
         seen = flat.reshape(len(flat), len(planes.CHANNELS), -1)
+        floors = seen[:, [_GROUND, _ACCESS]].flatten(1)
+        if not torch.equal(2 * floors, (2 * floors).round().clamp(0, 2)) or not floors.any(1).all():
+            raise WhenvError(
+                "PlanesPolicy reads the floor from the planes, and a wrapper has changed their "
+                "values: leave it out, or give VecNormalize norm_obs=False"
+            )
+        logits, values = flat.new_empty(len(flat), seen.shape[-1] + 1), flat.new_empty(len(flat), 1)
+        left = torch.ones_like(floors[:, 0], dtype=torch.bool)
+        while left.any():
+            same = (floors == floors[left.nonzero()[0]]).all(1)
+            if same.all():
+                return self._on_one_floor(seen)
+            logits[same], values[same] = self._on_one_floor(seen[same])
+            left &= ~same
+        return logits, values
+
+    def _on_one_floor(self, seen: Tensor) -> tuple[Tensor, Tensor]:
         slots, xy, depth, digging = self._survey(seen[0])
         _, empty, _, origin, head, drafted, recency, heat, urgency = seen[..., slots].unbind(1)
 
@@ -82,23 +101,23 @@ class Cells(Scoring):
         )
         scores = SHARPNESS * self.scorer(cells.flatten(1).T).view_as(free)
         no_choice = at_head(free)
-        logits = flat.new_full((len(flat), seen.shape[-1] + 1), _ILLEGAL)
+        logits = seen.new_full((len(seen), seen.shape[-1] + 1), _ILLEGAL)
         logits[:, slots] = scores.masked_fill(drafted + no_choice > 0, _ILLEGAL)
         logits[:, -1] = (scores * origin).sum(1)  # Close is the link to the origin.
-        own = cells[:, torch.arange(len(flat)), origin.argmax(1)]
+        own = cells[:, torch.arange(len(seen)), origin.argmax(1)]
         room = (free * link).sum(1) / free.sum(1).clamp(1)
         return logits, self.critic(torch.cat([own, room[None]]).T)
 
     def _survey(self, seen: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
         """The slots with their places, mean distances to the access points, and digging."""
-        slot, corridor = seen[0] == 1, (seen[0] == 0.5).reshape(1, *self._plane)
+        slot, corridor = seen[_GROUND] == 1, (seen[_GROUND] == 0.5).reshape(1, *self._plane)
         slots, reached = slot.nonzero()[:, 0], corridor
         blockers = torch.zeros_like(corridor, dtype=seen.dtype)
         for _ in range(4 * int(corridor.any())):
             reached = nn.functional.max_pool2d(reached.float(), 3, 1, 1) > 0
             blockers += ~reached
         blockers, xy = blockers.ravel()[slots], self._xy[:, slots]
-        distance = (xy[..., None] - self._xy[:, None, seen[2] == 1]).abs().sum(0).mean(1)
+        distance = (xy[..., None] - self._xy[:, None, seen[_ACCESS] == 1]).abs().sum(0).mean(1)
         digging = blockers * (2 * blockers + 4)
         unit = (distance + digging).mean().clamp(1) / 2
         return slots, xy / unit, (distance + digging) / unit, digging / unit

@@ -1,21 +1,26 @@
 """PettingZoo fleets as a Stable-Baselines3 vector env, with a row for each robot."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
+from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
 from whenv.core.errors import WhenvError
 from whenv.core.types import Array
-from whenv_agents.sb3.bare_env import BareVecEnv
+
+_ON_ATTRIBUTES: dict[str, Callable[..., Any]] = {
+    "get_wrapper_attr": getattr,
+    "has_wrapper_attr": hasattr,
+    "set_wrapper_attr": setattr,
+}
 
 
-class RobotVecEnv(BareVecEnv):
+class RobotVecEnv(VecEnv):
     """Makes each robot of `whenv.parallel_env` a lane, so that all robots share one network.
 
     It serves PPO and MaskablePPO. A robot cannot see an episode's end coming, so every end is
-    reported as a time limit.
+    reported as a time limit. A lane's attributes and methods are those of its fleet.
 
     Args:
         envs: They may differ in floor, robots and demand. Train on `reward="shaped"`.
@@ -36,9 +41,10 @@ class RobotVecEnv(BareVecEnv):
         self._envs, agent = list(envs), envs[0].possible_agents[0]
         self._starts = np.cumsum([0, *(len(env.possible_agents) for env in envs)]).tolist()
         self._seen: list[dict[str, Array]] = []
-        self.num_envs = self._starts.pop()
+        self._by_lane = [env for env in envs for _ in env.possible_agents]
         row = envs[0].observation_space(agent)["observation"]
-        super().__init__(self.num_envs, row, envs[0].action_space(agent))
+        super().__init__(self._starts.pop(), row, envs[0].action_space(agent))
+        self.metadata = dict(envs[0].metadata)
 
     def reset(self) -> Array:
         """Each env takes the seed and the options of its first robot's lane."""
@@ -73,14 +79,58 @@ class RobotVecEnv(BareVecEnv):
         """The legal moves, as booleans `[lane, move]`."""
         return self._stacked("action_mask").astype(bool)
 
+    def get_images(self) -> Sequence[Array | None]:
+        """One for each fleet."""
+        if self.render_mode != "rgb_array":
+            raise WhenvError("there are no images: make the envs with render_mode='rgb_array'")
+        return [env.render() for env in self._envs]
+
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
-        if attr_name == "settings":
-            return [env.unwrapped.env.settings for env in self._envs for _ in env.possible_agents]
-        return super().get_attr(attr_name, indices)
+        return [getattr(_holder(env, attr_name), attr_name) for env in self._fleets(indices)]
+
+    def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
+        for env in self._fleets(indices):
+            setattr(_holder(env, attr_name), attr_name, value)
+
+    def env_method(
+        self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any
+    ) -> list[Any]:
+        """A fleet's method is called once, however many of its lanes are named."""
+        if method_name == "action_masks":
+            return list(self.action_masks()[list(self._get_indices(indices))])
+        fleets = self._fleets(indices)
+        results = {env: _method(env, method_name)(*args, **kwargs) for env in dict.fromkeys(fleets)}
+        return [results[env] for env in fleets]
+
+    def env_is_wrapped(self, wrapper_class: type, indices: VecEnvIndices = None) -> list[bool]:
+        return [
+            any(isinstance(layer, wrapper_class) for layer in _layers(env))
+            for env in self._fleets(indices)
+        ]
 
     def close(self) -> None:
         for env in self._envs:
             env.close()
 
+    def _fleets(self, indices: VecEnvIndices) -> list[Any]:
+        return [self._by_lane[lane] for lane in self._get_indices(indices)]
+
     def _stacked(self, key: str) -> Array:
         return np.array([robot[key] for robot in self._seen])
+
+
+def _layers(env: Any) -> list[Any]:
+    """Its wrappers from the outside in, the PettingZoo env, and the Gymnasium env inside that."""
+    return [env, *_layers(env.env)] if "env" in vars(env) else [env]
+
+
+def _holder(env: Any, name: str) -> Any:
+    """The outermost layer that has this attribute, or else the outermost of all."""
+    return next((layer for layer in _layers(env) if name in dir(layer)), env)
+
+
+def _method(env: Any, name: str) -> Any:
+    """PettingZoo's wrappers lack the three methods with which Gymnasium's reach all layers."""
+    if on_attribute := _ON_ATTRIBUTES.get(name):
+        return lambda name, *value, force=True: on_attribute(_holder(env, name), name, *value)
+    return getattr(_holder(env, name), name)

@@ -43,6 +43,7 @@ class RobotModel(Model):
                 f"this model drives robots, and {settings.name} takes no such moves: "
                 "use whenv/FleetMoves-v0"
             )
+        self._check_unwrapped(spaces.Box(-1, 1, (WIDTH,)), "local")
         return dataclasses.replace(settings, view="local")
 
     def predict(

@@ -12,6 +12,7 @@ from stable_baselines3.common.vec_env import VecMonitor
 from whenv import bench
 from whenv.core.errors import WhenvError
 from whenv.core.registry import family_of
+from whenv.policies.specs import BuiltIn
 from whenv.policies.unwrap import settings_of
 from whenv_agents.sb3.training_env import VecCenterReward, layers
 
@@ -29,7 +30,7 @@ class CostCallback(BaseCallback):
 
     Args:
         baselines: What `whenv.bench` takes as `policies`. They are measured once, on five episodes
-            of the training env's floor and workload.
+            of the training env's floor and workload. By default the env's reference policy.
 
     Attributes:
         baseline_costs: Each baseline's cost per request.
@@ -39,7 +40,7 @@ class CostCallback(BaseCallback):
         >>> callback = CostCallback(["block-lru", "frequency"])  # For `model.learn`.
     """
 
-    def __init__(self, baselines: Any = ("block-lru",), verbose: int = 0) -> None:
+    def __init__(self, baselines: Any = ..., verbose: int = 0) -> None:
         super().__init__(verbose)
         self._baselines = baselines
         self.baseline_costs: dict[str, float] = {}
@@ -62,10 +63,11 @@ class CostCallback(BaseCallback):
         arguments: dict[str, Any] = {
             name: getattr(settings, name, None) for name in settings.work_arguments()
         }
+        reference = BuiltIn(family_of(settings.env_id).reference)
         results = bench(
             settings.name,
             cast(Any, settings.workload),
-            self._baselines,
+            reference if self._baselines is ... else self._baselines,
             seed=_SEED,
             quiet=True,
             **arguments,

@@ -2,11 +2,10 @@
 
 import dataclasses
 import inspect
-import pickle
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from gymnasium import spaces
 from sb3_contrib.ars.policies import ARSPolicy
 from stable_baselines3.common.base_class import BaseAlgorithm
@@ -22,6 +21,13 @@ from whenv.core.types import Array
 from whenv.policies.lens import Replica
 from whenv.policies.specs import STATISTICS, statistics_for
 from whenv_agents.kinds import trainings
+from whenv_agents.sb3.statistics import (
+    Normalizer,
+    load_statistics,
+    normalizer_of,
+    shapes,
+    was_normalized,
+)
 
 
 class Model:
@@ -30,9 +36,13 @@ class Model:
     _deterministic = True
 
     def __init__(
-        self, network: BasePolicy, statistics: VecNormalize | None, note: str = ""
+        self,
+        network: BasePolicy,
+        statistics: VecNormalize | None,
+        note: str = "",
+        normalizer: Normalizer | None = None,
     ) -> None:
-        self._network = network
+        self._network, self._normalizer = network, normalizer
         self._statistics = statistics if statistics and statistics.norm_obs else None
         self.whenv_notes = [note] if note else []
         self.whenv_masked = "action_masks" in inspect.signature(network.predict).parameters
@@ -48,17 +58,18 @@ class Model:
 
     def whenv_settings(self, settings: Settings) -> Settings:
         """Find the view and the actions that the network was made for."""
-        seen, actions = _shapes(self._network.observation_space), self._network.action_space
+        seen, actions = shapes(self._network.observation_space), self._network.action_space
         offered = []
         for each in settings.playable():
             for view in family_of(each.env_id).views(each):
                 fitted = dataclasses.replace(each, view=view)
                 env = Replica(fitted, None).env
-                if (_shapes(env.observation_space), env.action_space) == (seen, actions):
+                if (shapes(env.observation_space), env.action_space) == (seen, actions):
+                    self._check_unwrapped(env.observation_space, view)
                     return fitted
                 if each is settings:
                     offered.append(
-                        f"{view!r} {_shapes(env.observation_space)} and {env.action_space}"
+                        f"{view!r} {shapes(env.observation_space)} and {env.action_space}"
                     )
         floor = settings.floor
         raise WhenvError(
@@ -68,6 +79,24 @@ class Model:
             "shortlist view, which fits every floor"
         )
 
+    def _check_unwrapped(self, own: spaces.Space[Any], view: str) -> None:
+        """A wrapper that changes the values of observations changes their bounds too."""
+        seen: Any = self._network.observation_space
+        if self._normalizer:
+            seen = self._normalizer.space or own
+        if isinstance(own, spaces.Box):
+            fits = np.array_equal(seen.low, own.low) and np.array_equal(seen.high, own.high)
+        else:  # The state view's bounds depend on the env's arguments, but they are finite.
+            fits = all(np.isfinite(getattr(part, "high", 0)).all() for part in seen.values())
+        if not fits:
+            raise WhenvError(
+                f"the model's observations have other bounds than the {view!r} view, so a wrapper "
+                "changed them in training. For NormalizeObservation, give the model itself while "
+                "it holds the env that it trained on, or train behind VecNormalize, whose "
+                "statistics can be saved. "
+                "For other wrappers, give a policy whose predict applies them"
+            )
+
     def predict(
         self,
         observation: Any,
@@ -75,6 +104,8 @@ class Model:
         episode_start: Array | None = None,
         action_masks: Array | None = None,
     ) -> tuple[Any, Any]:
+        if self._normalizer:
+            observation = self._normalizer.normalize_obs(observation)
         if self._statistics:
             observation = self._statistics.normalize_obs(observation)
         masks: dict[str, Any] = {"action_masks": action_masks} if self.whenv_masked else {}
@@ -82,10 +113,10 @@ class Model:
         return self._network.predict(observation, state, episode_start, greedy, **masks)
 
 
-def _model(network: BasePolicy, statistics: VecNormalize | None, note: str = "") -> Model:
+def _model(network: BasePolicy, *others: Any) -> Model:
     own = (registry.load(name) for kind in trainings() for name in kind.models)
     player: type[Model] = next((each for each in own if each.takes(network)), Model)
-    return player(network, statistics, note)
+    return player(network, *others)
 
 
 def in_memory(model: Any) -> Model:
@@ -98,9 +129,8 @@ def in_memory(model: Any) -> Model:
         "this model was trained behind VecNormalize but holds no such env, so it plays without "
         "its statistics: call model.set_env(VecNormalize.load(path, env)) first"
     )
-    return _model(
-        model.policy, statistics, note * (not statistics and _was_normalized(vars(model)))
-    )
+    is_lost = not statistics and was_normalized(vars(model))
+    return _model(model.policy, statistics, note * is_lost, normalizer_of(model))
 
 
 def load(path: Path) -> Model:
@@ -119,47 +149,12 @@ def load(path: Path) -> Model:
         ) from error
     if hasattr(network, "lstm_actor"):
         raise WhenvError(f"{path} is a recurrent model: load it, and give the model itself")
-    normalized = _was_normalized(data)
+    normalized = was_normalized(data)
     # If the model was trained without statistics, any file of them beside it is another model's.
     if (normalized or data.get("_last_obs") is None) and (file := statistics_for(path)):
-        return _model(network, _load_statistics(file, network))
+        return _model(network, load_statistics(file, network.observation_space))
     note = (
         f"{path} was trained behind VecNormalize, and plays without its statistics. Unless only "
         f"rewards were normalised, save them beside it, as {STATISTICS}"
     )
     return _model(network, None, note * normalized)
-
-
-def _was_normalized(data: Mapping[str, Any]) -> bool:
-    if data.get("_last_original_obs") is None:
-        return False
-    if "buffer_size" not in data:
-        return True
-    # Off-policy learners keep that observation even without VecNormalize. With it, the last
-    # observation that they saw lies outside its space.
-    last = data["_last_obs"]
-    first = {key: each[0] for key, each in last.items()} if isinstance(last, dict) else last[0]
-    return first not in data["observation_space"]
-
-
-def _load_statistics(file: Path, network: BasePolicy) -> VecNormalize:
-    try:
-        statistics = pickle.loads(file.read_bytes())
-    except Exception as error:
-        raise WhenvError(
-            f"cannot load {file} ({type(error).__name__}: {error}): save it again with env.save()"
-        ) from error
-    wanted = _shapes(network.observation_space)
-    if not isinstance(statistics, VecNormalize) or _shapes(statistics.observation_space) != wanted:
-        raise WhenvError(
-            f"{file} holds no statistics for observations of shape {wanted}: "
-            "replace it with those that the model was trained with"
-        )
-    return statistics
-
-
-def _shapes(space: spaces.Space[Any]) -> object:
-    """Bounds are left out, so that a model plays with another number of boxes too."""
-    if isinstance(space, spaces.Dict):
-        return {key: part.shape for key, part in space.items()}
-    return space.shape
