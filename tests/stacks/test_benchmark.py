@@ -69,3 +69,33 @@ def test_the_real_suite_plays_the_last_fifth_with_the_rest_as_history():
         (13_441, 3361),
     ]
     assert notes == []
+
+
+@pytest.mark.parametrize("workload", ["lots", "stays", "returns"])
+def test_the_centred_reward_a_step_ranks_policies_as_their_costs_do(workload):
+    played = []
+    for name in ("pure", "random", "min-max"):
+        env = make(workload=workload, reward="shaped", requests=600)
+        policy, (observation, _), rewards, over = (
+            whenv.make_policy(name, env, 0),
+            env.reset(seed=0),
+            [],
+            False,
+        )
+        while not over:
+            observation, reward, _, over, info = env.step(policy.predict(observation)[0])
+            rewards.append(reward)
+        played.append((info["cost_per_request"], sum(rewards), len(rewards)))
+    costs, totals, steps = np.transpose(played)
+    assert np.argsort(costs).tolist() == np.argsort((totals[0] - totals) / steps).tolist()
+
+
+@pytest.mark.slow
+def test_a_short_run_of_ppo_beats_the_reference(tmp_path):
+    import whenv_agents
+
+    ratios = whenv_agents.train(
+        tmp_path, "Stacks", "stays", method="ppo", steps=40_000, requests=500, quiet=True
+    )
+    assert ratios["agent"] < 0.95
+    assert play(make(**SMALL), tmp_path) > 0

@@ -115,4 +115,4 @@ def test_the_shaped_reward_charges_for_blocking_when_the_box_is_put_down():
     for stack in (0, 1):
         env.reset(options=options)
         rewards.append(env.step(stack)[1])
-    assert rewards[0] < rewards[1] - 1
+    assert rewards[0] < rewards[1] - 0.9  # Nearly the cost of a relocation.

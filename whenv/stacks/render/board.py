@@ -166,7 +166,10 @@ class StackBoard(Board[Scene]):
     def _colours(self, now: Snapshot, lots: Array, waits: Array | None) -> Array:
         palette, shades = ITEM_COLOURS, now.instance.lots[lots, ITEM] % len(ITEM_COLOURS)
         if waits is not None:
-            lateness = np.minimum(waits / min(3 * self._floor.places, now.total), 1) ** 0.6
+            # A box that outstays the episode is shown by its expected stay.
+            beyond = np.maximum(now.stays[lots], now.total - now.served)
+            horizon = 4 * self._floor.places if now.instance.history.size else now.total
+            lateness = np.minimum(np.where(np.isinf(waits), beyond, waits) / horizon, 1) ** 0.6
             palette, shades = theme.RECENCY, np.rint(lateness * (theme.SHADES - 1)).astype(int)
         colours: Array = palette[shades]
         return colours

@@ -3,9 +3,12 @@
 import numpy as np
 
 from whenv.core.cells import NONE
+from whenv.core.jit import kernel
 from whenv.core.types import Array
 from whenv.stacks.instances import StackInstance
-from whenv.stacks.rules.state import DEPARTURE, DIRECTION, LOT
+from whenv.stacks.rules.forecast import RATE_SCALE, expected_stay
+from whenv.stacks.rules.seen import window
+from whenv.stacks.rules.state import DEPARTURE, DIRECTION, LOT, State, Tables
 
 
 class Departures:
@@ -31,6 +34,15 @@ class Departures:
         waits = np.empty(len(lots))
         waits[order] = np.where(lot == ordered, time - now, np.inf)
         return waits
+
+
+@kernel
+def forecast_stays(tables: Tables, state: State, lane: int, stays: Array) -> None:
+    """Write the expected stay of each lot on hand."""
+    span = window(tables, state, lane, RATE_SCALE)
+    for lot in range(len(stays)):
+        if state.lots[lane, lot].boxes:
+            stays[lot] = expected_stay(tables, state, lane, lot, span)
 
 
 def blocking(stock: Array, waits: Array) -> Array:

@@ -9,6 +9,7 @@ from whenv.core.cells import NONE
 from whenv.core.types import Array
 from whenv.render.reel import Clip
 from whenv.stacks.instances import StackInstance
+from whenv.stacks.render.leaving import forecast_stays
 from whenv.stacks.rules.state import ARRIVAL
 from whenv.stacks.simulation import StackSimulation
 
@@ -33,6 +34,7 @@ class Move(NamedTuple):
 class Snapshot(NamedTuple):
     instance: StackInstance
     stock: Array
+    stays: Array  # [lot] -> as the shortlist expects it
     request: tuple[int, int, int]  # lot, dock, direction
     source: int  # the stack that is being dug into, or NONE
     moves: tuple[Move, ...]  # of the step that led here
@@ -44,9 +46,12 @@ class Snapshot(NamedTuple):
     @classmethod
     def of(cls, simulation: StackSimulation, lane: int) -> Self:
         state, progress = simulation.state, simulation.state.progress[lane]
+        stays = np.zeros(len(simulation.instance(lane).lots), np.float32)
+        forecast_stays(simulation.tables, state, lane, stays)
         return cls(
             simulation.instance(lane),
             state.stock[lane].copy(),
+            stays,
             tuple(state.shown[lane, 0].tolist()),
             int(progress["source"]),
             tuple(Move(*move) for move in state.moves[lane, : progress["moves"]].tolist()),
