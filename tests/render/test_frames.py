@@ -168,14 +168,13 @@ def test_the_panel_counts_the_cost_of_served_requests_to_the_last_frame(name):
     assert snapshot(env).cost_per_request is None
 
 
-def test_a_stalled_episode_shows_its_charge_over_all_requests():
-    env, cost, truncated = make("AtticSwapMoves", size=(3, 2), requests=10), 0, False
+def test_a_stalled_episode_says_how_many_requests_were_left():
+    env, truncated = make("AtticSwapMoves", size=(3, 2), requests=10), False
     env.reset(seed=0)
     while not truncated:
-        _, _, _, truncated, info = env.step([0, 0])
-        cost += info["cost"]
-    assert snapshot(env).cost_per_request == cost / 10
-    assert still(snapshot(env)).caption.startswith("Stalled")
+        truncated = env.step([0, 0])[3]
+    left = 10 - env.unwrapped.served
+    assert still(snapshot(env)).caption == f"Stalled, with {left} requests left"
 
 
 def test_the_caption_names_only_the_requests_that_the_lookahead_shows():

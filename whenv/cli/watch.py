@@ -34,7 +34,7 @@ Requests = Annotated[
     typer.Option(
         metavar="N",
         help=f"Requests in the episode. If left out, {_IN_A_WINDOW:,} after those skipped; "
-        "in a video 30, or 5 for each robot.",
+        "in a video 30, or 5 for each robot, or a day of a log that is played on the clock.",
     ),
 ]
 Skip = Annotated[
@@ -109,8 +109,8 @@ def watch(
     players = lineup.players(labelled(policies))
     total = players[0].now.total
     check_skip(players, skip)
-    if video and speed is None and lineup.fitting_speed(total - skip) > 1:
-        look.speed = lineup.fitting_speed(total - skip)
+    if video and speed is None and (fitting := lineup.fitting_speed(players, skip)) > 1:
+        look.speed = fitting
         options.notes.print(f"recording at speed {look.speed:.3g}; --speed sets another")
 
     skip_ahead(players, skip if out is None or video else total)

@@ -54,7 +54,8 @@ class FleetRace(Race):
 
 
 class FleetPlayback(Playback[FleetSettings]):
-    player, race = FleetPlayer, FleetRace
+    player: type[PolicyPlayer] = FleetPlayer
+    race: type[Race] = FleetRace
 
     def in_a_video(self, settings: FleetSettings) -> int:
         return _REQUESTS_A_ROBOT * settings.robots

@@ -26,9 +26,17 @@ class Playback(Generic[SettingsT]):
     player: type[PolicyPlayer] = PolicyPlayer
     race: type[Race] = Race
 
+    def workload(self, given: object) -> object:
+        """The workload to show, for the one that the user gave."""
+        return given
+
     def in_a_video(self, settings: SettingsT) -> int:
         """How many requests a video has by default. A longer one is sped up."""
         return IN_A_VIDEO
+
+    def length(self, player: PolicyPlayer, skip: int) -> float:
+        """How long the video of a player's episode would be at speed 1, in default lengths."""
+        return (player.now.total - skip) / self.in_a_video(player.env.get_wrapper_attr("settings"))
 
     def person(self, settings: SettingsT, env: gym.Env[Any, Any], seed: int) -> Person:
         """The player for `whenv play`."""
@@ -52,9 +60,10 @@ class Lineup:
     ) -> None:
         self._id, self.seed = full_id(env), whole_number("--seed", seed, 0, 2**63 - 1)
         self._family, self.workload_name, self._tell = family_of(env), workload_name, tell
+        self._playback: Playback = load(self._family.playback) or Playback()
+        workload = self._playback.workload(workload)
         self._arguments: dict[str, Any] = {**for_env(env, arguments), "workload": workload}
         self.settings: Settings = self.new_env().get_wrapper_attr("settings")
-        self._playback: Playback = load(self._family.playback) or Playback()
         self.in_a_video = self._playback.in_a_video(self.settings)
         for note in self.settings.notes():
             tell(note)
@@ -63,9 +72,9 @@ class Lineup:
         """Set the length of the episodes of later envs."""
         self._arguments["requests"] = requests
 
-    def fitting_speed(self, requests: int) -> float:
-        """The speed that keeps a video of so many requests short."""
-        return min(max(1, requests / self.in_a_video), FASTEST)
+    def fitting_speed(self, players: Sequence[PolicyPlayer], skip: int) -> float:
+        """The speed that keeps a video short, if it leaves out the first `skip` requests."""
+        return min(max(1, self._playback.length(players[0], skip)), FASTEST)
 
     def race(self, players: Sequence[PolicyPlayer]) -> Race:
         return self._playback.race(players)

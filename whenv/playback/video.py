@@ -80,6 +80,7 @@ def watch(
         policies: What `make_policy` takes, a list of up to 12, or a dict of them by name. By
             default the env's reference, such as `block-lru`.
         requests: The length of the episode; by default 30 after those skipped, or 5 a robot.
+            A log on the clock is shown whole, or its first day if it is long.
         seed: Fixes the placement, the requests and random policies.
         skip: How many requests to play unseen first. They count in the cost.
         speed: The pace of the motion. By default 1, but a long video is sped up.
@@ -108,7 +109,7 @@ def watch(
     players = lineup.players(list(specs.items()))
     check_skip(players, skip)
     if speed is None:
-        look.speed = lineup.fitting_speed(players[0].now.total - skip)
+        look.speed = lineup.fitting_speed(players, skip)
     skip_ahead(players, skip)
     with tempfile.TemporaryDirectory(prefix="whenv-") as folder:
         film(path := Path(folder, "watch.mp4"), lineup, players, look)

@@ -1,5 +1,7 @@
 """One lane's panel: who plays, the running figures, the board and a caption."""
 
+from collections.abc import Sequence
+
 import pygame
 
 from whenv.render import theme
@@ -9,8 +11,13 @@ from whenv.render.text import put, text
 
 # In units, which are pixels at the natural size.
 _PAD, _HEAD, _FOOT = 18, 82, 46
-AROUND_BOARD = (2 * _PAD, _HEAD + _FOOT)
+_BELOW_BOARD = 26  # The part of the foot that stays beside the board, which may draw on it.
 NARROWEST = 340
+
+
+def around_board(style: Style) -> tuple[int, int]:
+    """The width and the height that a card needs besides its board, in units."""
+    return 2 * _PAD, _HEAD + _FOOT + (style.panel.height + _PAD if style.panel else 0)
 
 
 class Card:
@@ -18,12 +25,19 @@ class Card:
         self._rect, self._unit, self._style = rect, unit, style
         self._inner = rect.inflate(-2 * round(_PAD * unit), 0)
         room = self._inner.move(0, round(_HEAD * unit))
-        room.height = max(1, room.height - round(AROUND_BOARD[1] * unit))
+        room.height = max(1, room.height - round(around_board(style)[1] * unit))
         self.board = style.board(room)
+        self._panel_top = room.bottom + round(_BELOW_BOARD * unit)
 
     def draw_ground(self, canvas: pygame.Surface) -> None:
         pygame.draw.rect(canvas, theme.CARD, self._rect, border_radius=round(10 * self._unit))
         self.board.draw_ground(canvas)
+
+    def draw_panel(self, canvas: pygame.Surface, scene: Scene, scenes: Sequence[Scene]) -> None:
+        if panel := self._style.panel:
+            inner, unit = self._inner, self._unit
+            rect = pygame.Rect(inner.left, self._panel_top, inner.width, panel.height * unit)
+            panel.draw(canvas, rect, unit, scene, scenes)
 
     def draw_words(
         self, canvas: pygame.Surface, scene: Scene, label: Label, rivals: list[float]
@@ -37,7 +51,7 @@ class Card:
 
     def _draw_name(self, canvas: pygame.Surface, scene: Scene, label: Label, y: int) -> None:
         inner, unit, now = self._inner, self._unit, scene.snapshot
-        count = text(f"{now.served:,} of {now.total:,} served", 13 * unit, theme.MUTED)
+        count = text(self._style.tally(now), 13 * unit, theme.MUTED)
         room = put(canvas, count, midright=(inner.right, y + unit)).left - inner.left - 12 * unit
         badge = text("offline", 12 * unit, theme.FLOOR, bold=True)
         room -= (badge.width + 20 * unit) * label.offline
@@ -53,7 +67,8 @@ class Card:
         inner, unit, cost = self._inner, self._unit, cost_of(scene.snapshot)
         leads = cost is not None and bool(rivals) and min(rivals) == cost < max(rivals)
         colour = theme.ACCESS if leads else theme.TEXT
-        figure = "–" if cost is None else f"{cost:,.{2 if cost < 1000 else 0}f}"
+        score = (cost or 0) * self._style.score_scale
+        figure = "–" if cost is None else f"{score:,.{2 if score < 1000 else 0}f}"
         heading = text(self._style.score, 14 * unit, theme.MUTED)
         left = put(canvas, heading, midleft=(inner.left, y)).right + round(12 * unit)
         number = text(figure, 22 * unit, colour, bold=True)

@@ -36,7 +36,7 @@ def natural_size(style: Style, cards: int, hint_rows: int) -> Size:
     cell = min(max(cell_size(shape, _BOARD), roomy), _CELL[1])
     columns = cards if cards <= 3 else math.ceil(cards / math.ceil(cards / 4 + 0.01))
     board = shape[0] * cell, max(shape[1] * cell, _LOWEST_BOARD + _LEGEND)
-    width, height = _extent(board, cards, columns, hint_rows)
+    width, height = _extent(style, board, cards, columns, hint_rows)
     width = 16 * math.ceil(width / 16)
     height += legend.ROW * len(_legend(style, width, 1))
     return width, 16 * math.ceil(height / 16)
@@ -48,21 +48,24 @@ def arrange(style: Style, cards: int, hint_rows: int, size: Size) -> Layout:
     growth = max(_SMALL_TYPE, min(size[0] / natural[0], size[1] / natural[1]))
     units = {}
     for columns in range(1, cards + 1):
-        width, height = _extent((0, _LOWEST_BOARD), cards, columns, hint_rows)
+        width, height = _extent(style, (0, _LOWEST_BOARD), cards, columns, hint_rows)
         units[columns] = min(growth, size[0] / width, size[1] / (height + _LEGEND))
     unit = max(units.values())
     rows = _legend(style, size[0], unit)
     foot = (legend.ROW * len(rows) + HINT_ROW * hint_rows + MARGIN) * unit
     area = pygame.Rect(0, HEADING * unit, size[0], size[1] - HEADING * unit - foot)
     grids = [_grid(area, cards, columns, unit) for columns in units if units[columns] == unit]
-    best = max(grids, key=lambda grid: _board_scale(style.shape, grid[0], unit))
+    best = max(grids, key=lambda grid: _board_scale(style, grid[0], unit))
     return Layout(size, unit, best, rows)
 
 
-def _extent(board: tuple[float, float], cards: int, columns: int, hint_rows: int) -> Size:
+def _extent(
+    style: Style, board: tuple[float, float], cards: int, columns: int, hint_rows: int
+) -> Size:
     """The size of the picture without its legend."""
-    card_width = max(board[0] + card.AROUND_BOARD[0], card.NARROWEST)
-    card_height = board[1] + card.AROUND_BOARD[1]
+    around = card.around_board(style)
+    card_width = max(board[0] + around[0], card.NARROWEST)
+    card_height = board[1] + around[1]
     width = max(columns * (card_width + MARGIN) + MARGIN, _NARROWEST)
     height = math.ceil(cards / columns) * (card_height + MARGIN)
     return math.ceil(width), math.ceil(HEADING + height + HINT_ROW * hint_rows + MARGIN)
@@ -83,8 +86,8 @@ def _grid(area: pygame.Rect, cards: int, columns: int, unit: float) -> list[pyga
     ]
 
 
-def _board_scale(shape: Size, rect: pygame.Rect, unit: float) -> float:
+def _board_scale(style: Style, rect: pygame.Rect, unit: float) -> float:
     width, height = (
-        side - unit * taken for side, taken in zip(rect.size, card.AROUND_BOARD, strict=True)
+        side - unit * taken for side, taken in zip(rect.size, card.around_board(style), strict=True)
     )
-    return min(width / shape[0], height / shape[1])
+    return min(width / style.shape[0], height / style.shape[1])

@@ -51,6 +51,7 @@ class Painter:
         rivals = [cost for cost in costs if cost is not None]
         for card, scene, label in zip(self.cards, scenes, labels, strict=True):
             card.board.draw(canvas, scene, overlay)
+            card.draw_panel(canvas, scene, scenes)
             card.draw_words(canvas, scene, label, rivals)
         return canvas
 

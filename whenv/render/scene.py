@@ -66,5 +66,11 @@ def cost_of(now: Snapshot) -> float | None:
     return None if now.stalled else now.cost_per_request
 
 
+def requests_left(now: Snapshot) -> str:
+    """For the caption of a stalled episode."""
+    left = now.total - now.served
+    return f"{left:,} request{'s' * (left != 1)} left"
+
+
 def places(floor: Floor, indices: Iterable[int]) -> list[complex]:
     return [complex(x, y) for x, y in floor.cells(indices)]

@@ -19,7 +19,7 @@ from whenv.fleet.render.snapshot import FleetSnapshot
 from whenv.playback.loop import watch_race
 from whenv.render import theme
 from whenv.render.painter import Painter, as_array
-from whenv.render.scene import Label, Look
+from whenv.render.scene import Label, Look, cost_of
 from whenv.render.window import Window
 
 NAMES = ["Fleet", "FleetMoves"]
@@ -257,12 +257,13 @@ def test_a_box_is_palest_when_it_has_just_been_served():
     assert {box: age[box] for box in np.flatnonzero(np.isfinite(age))} == {4: 1, 9: 0}
 
 
-def test_a_stalled_episode_shows_its_charge():
+def test_a_stalled_episode_says_how_many_requests_were_left():
     env, truncated = pair(), False
     while not truncated:
-        *_, truncated, info = env.step([WAIT, WAIT])
-    assert snapshot(env).cost_per_request == info["cost_per_request"]
-    assert still(snapshot(env)).caption.startswith("Stalled")
+        truncated = env.step([WAIT, WAIT])[3]
+    now = snapshot(env)
+    assert cost_of(now) is None
+    assert still(now).caption == f"Stalled at tick {now.tick:,}, with 2 requests left"
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -8,7 +8,7 @@ from whenv.chains.render.snapshot import Snapshot
 from whenv.core.cells import NONE
 from whenv.core.types import Array
 from whenv.floors.floor import Floor
-from whenv.render.scene import places
+from whenv.render.scene import places, requests_left
 
 
 class Flight(NamedTuple):
@@ -37,7 +37,7 @@ def still(now: Snapshot) -> Scene:
     """The scene at rest: the open request and its draft, or after the end, the last request."""
     last = places(now.floor, now.last)
     if now.stalled:
-        return Scene(now, now.where, "Stalled, and charged for the requests that were left")
+        return Scene(now, now.where, f"Stalled, with {requests_left(now)}")
     if now.ended:
         box, access = now.request(now.served - 1)
         return Scene(now, now.where, f"Done: box {box} was the last request", box, access, last)

@@ -66,9 +66,7 @@ class Snapshot:
 
     @property
     def cost_per_request(self) -> float | None:
-        """A stalled episode was charged for all its requests, so they all count."""
-        count = self.total if self.stalled else self.served
-        return self.spent / count if count else None
+        return self.spent / self.served if self.served else None
 
     def request(self, time: int) -> tuple[int, int]:
         """A request's box, and the cell of its access point."""

@@ -14,6 +14,7 @@ from whenv.floors.floor import Floor
 from whenv.render import theme
 from whenv.render.board import SMALLEST_MARK
 from whenv.render.grid_board import GridBoard
+from whenv.render.reel import Shown
 from whenv.render.scene import places
 from whenv.render.text import put
 
@@ -23,7 +24,11 @@ _ROOM_FOR_KEY = 360  # Pixels, below which the overlay's key shrinks.
 _ROOM_FOR_WORDS = 84  # Pixels between access points, below which a queue is a bare number.
 
 
-class FleetBoard(GridBoard[FleetScene]):
+class RobotBoard(GridBoard[Shown]):
+    """What the boards of all fleets draw. A subclass says what a queue counts."""
+
+    _smallest_badge = 9  # Its type size.
+
     def __init__(self, floor: Floor, boxes: int, room: pygame.Rect) -> None:
         super().__init__(floor, boxes, room)
         self._robot_side = self._side + 2 * max(
@@ -37,7 +42,7 @@ class FleetBoard(GridBoard[FleetScene]):
         gaps = abs(points[:, None] - points)
         self._roomy = (gaps[gaps > 0] * self._cell >= _ROOM_FOR_WORDS).all()
 
-    def draw(self, canvas: pygame.Surface, scene: FleetScene, overlay: bool) -> None:
+    def _draw_fleet(self, canvas: pygame.Surface, scene: FleetScene, overlay: bool) -> None:
         now, robots = scene.snapshot, scene.robots
         shades, resting = theme.shades(now.age), now.where != NONE
         resting[robots.box[robots.box != NONE]] = False
@@ -50,8 +55,6 @@ class FleetBoard(GridBoard[FleetScene]):
             self._draw_leads(canvas, robots)
         self._draw_access_points(canvas, ())
         self._draw_robots(canvas, robots, shades, now.wanted)
-        for cell, count in Counter(robots.bound_for[robots.bound_for != NONE].tolist()).items():
-            self._draw_queue(canvas, self._points[cell], count)
 
     def _draw_blocking(self, canvas: pygame.Surface, blocked: Array) -> None:
         """Tint cells red by blocking. The floor turns grey, or red boxes would look like jams."""
@@ -94,13 +97,14 @@ class FleetBoard(GridBoard[FleetScene]):
                 if lifted < marks.STEPS:
                     self._put(canvas, marks.fading(self._robot_side, turned, lifted), place)
 
-    def _draw_queue(self, canvas: pygame.Surface, point: complex, count: int) -> None:
+    def _draw_queue(self, canvas: pygame.Surface, cell: int, count: int, words: str) -> None:
         """Draw a queue's length: outside the floor, if the access point is on its edge."""
-        floor, size = self._floor, min(max(round(0.42 * self._cell), 9), 12)
+        floor, point = self._floor, self._points[cell]
+        size = min(max(round(0.42 * self._cell), self._smallest_badge), 12)
         pixel, reach = self._pixel(point), max(self._cell, SMALLEST_MARK) / 2 + 4
         x, y = pixel.real, pixel.imag
         outside = point.imag in (0, floor.height - 1)
-        picture = marks.badge(f"queue {count}" if outside and self._roomy else str(count), size)
+        picture = marks.badge(words if outside and self._roomy else str(count), size)
         if point.imag == 0:
             put(canvas, picture, midtop=(x, y + reach))
         elif outside:
@@ -111,3 +115,11 @@ class FleetBoard(GridBoard[FleetScene]):
             put(canvas, picture, midleft=(x + reach, y))
         else:
             put(canvas, picture, center=(x + reach, y - reach))
+
+
+class FleetBoard(RobotBoard[FleetScene]):
+    def draw(self, canvas: pygame.Surface, scene: FleetScene, overlay: bool) -> None:
+        self._draw_fleet(canvas, scene, overlay)
+        bound_for = scene.robots.bound_for
+        for cell, count in Counter(bound_for[bound_for != NONE].tolist()).items():
+            self._draw_queue(canvas, cell, count, f"queue {count}")

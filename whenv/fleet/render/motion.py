@@ -8,6 +8,7 @@ from whenv.core.cells import NONE
 from whenv.fleet.render.snapshot import FleetSnapshot, Robots
 from whenv.fleet.robot_simulation import RobotSimulation
 from whenv.render.reel import Clip
+from whenv.render.scene import requests_left
 
 TICK = 1 / 6
 """The seconds that a tick is shown for, at speed 1."""
@@ -21,7 +22,7 @@ class FleetScene(NamedTuple):
 
 def still(now: FleetSnapshot) -> FleetScene:
     if now.stalled:
-        caption = f"Stalled at tick {now.tick:,}, and charged for the requests that were left"
+        caption = f"Stalled at tick {now.tick:,}, with {requests_left(now)}"
     elif now.ended:
         caption = f"Done in {now.tick:,} ticks"
     else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -33,13 +34,13 @@ class FleetSnapshot:
     robots: Robots
     serving: Array  # [robot] -> whether the last tick ended its pick
     where: Array  # [box] -> the cell where it rests, or NONE
-    age: Array  # [box] -> served requests since its own last one; infinite if that is long ago
+    recent: Array  # the boxes of the last served requests, latest first
     wanted: Array  # [box] -> whether it has an open request
     blocked: Array  # [cell] -> robot ticks
     open: int  # requests
     served: int
     tick: int
-    charge: int  # for the requests that a stalled episode left
+    stalled: bool
 
     @classmethod
     def of(cls, simulation: RobotSimulation, lane: int = 0) -> Self:
@@ -47,21 +48,28 @@ class FleetSnapshot:
 
     @classmethod
     def _of(cls, simulation: RobotSimulation, episode: Instance, state: State, lane: int) -> Self:
-        progress, terms, window = state.progress[lane], simulation.terms, state.shown[lane, :, 0]
-        served, boxes = int(progress["served"]), simulation.settings.boxes
-        stalled = progress["idle"] >= terms.patience
+        oldest, window = int(state.progress["oldest"][lane]), state.shown[lane, :, 0]
+        recent = _recent(episode.requests[:, 0], oldest, window, simulation.settings.boxes)
+        return cls.of_state(simulation, episode, state, lane, recent)
+
+    @classmethod
+    def of_state(
+        cls, simulation: RobotSimulation, episode: Instance, state: State, lane: int, recent: Array
+    ) -> Self:
+        """A lane of `state`, which may be a replay of the simulation's."""
+        progress, window = state.progress[lane], state.shown[lane, :, 0]
         return cls(
             episode=episode,
             robots=_robots(simulation, state, lane),
             serving=state.plans["served"][lane] > 0,
             where=state.where[lane].copy(),
-            age=_ages(episode.requests[:, 0], int(progress["oldest"]), window, boxes),
+            recent=recent,
             wanted=state.wanted[lane] != NONE,
             blocked=state.blocked[lane].copy(),
             open=int(np.count_nonzero(window != NONE)),
-            served=served,
+            served=int(progress["served"]),
             tick=int(progress["tick"]),
-            charge=terms.forfeit * (len(episode.requests) - served) if stalled else 0,
+            stalled=bool(progress["idle"] >= simulation.terms.patience),
         )
 
     def ticks_until(self, now: Self, simulation: RobotSimulation, lane: int) -> Iterator[Self]:
@@ -71,24 +79,28 @@ class FleetSnapshot:
             for state in simulation.replay(lane):
                 tick = self._of(simulation, now.episode, state, 0)
                 tick = replace(tick, blocked=self.blocked + tick.blocked)
-                yield (last := tick._with_blocked(last, simulation.floor.width))
+                yield (last := tick.with_blocked(last, simulation.floor.width))
         elif now.tick > self.tick:
-            yield now._with_blocked(last, simulation.floor.width)
+            yield now.with_blocked(last, simulation.floor.width)
 
-    def _with_blocked(self, before: Self, width: int) -> Self:
+    def with_blocked(self, before: Self, width: int) -> Self:
         """Mark the robots that were blocked since `before`. Only the counts by cell show that."""
         place = self.robots.place
         cells = (place.imag * width + place.real).astype(np.intp)
         blocked = self.blocked[cells] > before.blocked[cells]
         return replace(self, robots=self.robots._replace(blocked=blocked.astype(float)))
 
+    @cached_property
+    def age(self) -> Array:
+        """`[box]` -> served requests since its own last one; infinite if that is long ago."""
+        age = np.full(len(self.where), np.inf)
+        seen, first = np.unique(self.recent, return_index=True)
+        age[seen] = first
+        return age
+
     @property
     def total(self) -> int:
         return len(self.episode.requests)
-
-    @property
-    def stalled(self) -> bool:
-        return self.charge > 0
 
     @property
     def ended(self) -> bool:
@@ -96,8 +108,7 @@ class FleetSnapshot:
 
     @property
     def cost_per_request(self) -> float | None:
-        count = self.total if self.stalled else self.served
-        return (self.tick + self.charge) / count if count else None
+        return self.tick / self.served if self.served else None
 
 
 def _robots(simulation: RobotSimulation, state: State, lane: int) -> Robots:
@@ -121,12 +132,8 @@ def _robots(simulation: RobotSimulation, state: State, lane: int) -> Robots:
     )
 
 
-def _ages(requested: Array, oldest: int, window: Array, boxes: int) -> Array:
-    """Each box's age, from the last `2 * boxes` served requests: older boxes all look the same."""
+def _recent(requested: Array, oldest: int, window: Array, boxes: int) -> Array:
+    """The boxes of about the last `2 * boxes` served requests: older boxes all look the same."""
     in_window = requested[oldest : oldest + len(window)]
     before = requested[max(0, oldest - 2 * boxes) : oldest]
-    latest_first = np.concatenate([before, in_window[window[: len(in_window)] == NONE]])[::-1]
-    age = np.full(boxes, np.inf)
-    seen, first = np.unique(latest_first, return_index=True)
-    age[seen] = first
-    return age
+    return np.concatenate([before, in_window[window[: len(in_window)] == NONE]])[::-1]

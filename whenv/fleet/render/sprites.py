@@ -98,7 +98,10 @@ def blocking_key(most: int, unit: float) -> pygame.Surface:
     return key
 
 
-def fleet_entries(side: int, unit: float) -> Entries:
+def fleet_entries(
+    side: int, unit: float, queue: tuple[str, str] = ("queue 2", "robots bringing boxes")
+) -> Entries:
+    """`queue` is an example of an access point's badge, and what it counts."""
     large = side + 2 * round(3 * unit)
     loaded = _stacked(robot(large, lifted=STEPS), load(theme.SHADES // 4, load_side(large)))
     return [
@@ -108,7 +111,7 @@ def fleet_entries(side: int, unit: float) -> Entries:
         (_stacked(sprites.box(theme.SHADES - 1, side), tag(side)), "wanted box"),
         (sprites.frame(side, theme.ACCESS, 2 * unit), "access point"),
         (dial(side, 3 * STEPS // 2), "being served"),
-        (badge("queue 2", round(11 * unit)), "robots bringing boxes"),
+        (badge(queue[0], round(11 * unit)), queue[1]),
         (_lead(side), "where to"),
     ]
 

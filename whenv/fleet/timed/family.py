@@ -35,6 +35,8 @@ class TimedFleet(Fleet):
     settings, simulation, all_views = TimedSettings, TimedSimulation, _VIEWS
     policies = _POLICIES
     measures = "whenv.fleet.timed.measures:MEASURES"
+    renderer = "whenv.fleet.timed.render.renderer:RENDERER"
+    playback = "whenv.fleet.timed.playback:PLAYBACK"
     suites = "whenv.fleet.timed.suites:SUITES"
     training = "whenv_agents.fleet.timed_training:TRAINING"
 

@@ -122,14 +122,19 @@ class TimedSimulation(RobotSimulation[TimedEpisode, TimedInstance]):
 
     def replay_with_queues(self, lane: int) -> Iterator[tuple[State, Queues]]:
         """As `replay`. If the clock jumped, it did so after the last of these ticks."""
+        fleet, queues = self.before_last_step(lane)
+        for _ in range(self.state.progress["last_ticks"][lane]):
+            play.drive_one_tick(self.tables, fleet, queues, self.terms.span)
+            yield fleet, queues
+
+    def before_last_step(self, lane: int) -> tuple[State, Queues]:
+        """A private lane, where the ticks of that lane's last step began."""
         fleet, queues, _, _, _ = with_queues(self._before_last_step(lane))
         fixed = {n: getattr(self.state.queues, n)[lane : lane + 1] for n in (*_BY_REQUEST, "day")}
         queues = queues._replace(**fixed)
         for name, array in self.state.before._asdict().items():
             getattr(queues, name)[0] = array[lane]
-        for _ in range(self.state.progress["last_ticks"][lane]):
-            play.drive_one_tick(self.tables, fleet, queues, self.terms.span)
-            yield fleet, queues
+        return fleet, queues
 
     def waits(self, lane: int) -> Array:
         waits: Array = self.fleet.waits[lane, : len(self.instance(lane).requests)].copy()
