@@ -7,7 +7,7 @@ import whenv
 from whenv.policies.episode import play_episode
 
 POLICIES = ["random", "home", "nearest", "frequency", "clairvoyant"]
-BUILT_IN = [*POLICIES, "ppo"]
+BUILT_IN = [*POLICIES, "agent", "ppo"]
 FORMS = [
     ("Fleet", "state"),
     ("Fleet", "shortlist"),

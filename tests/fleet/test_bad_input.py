@@ -100,7 +100,7 @@ def test_actions_change_nothing(name, action, message):
     ("spec", "message"),
     [
         ("block-lru", "only knows chains: choose from random, home"),
-        ("agent", "only knows chains"),
+        ("recency", "only knows chains"),
         ("hom", "home"),
         (type("Planner", (), {"plan": lambda *_: []})(), "only plans chains"),
         (type("Priced", (PricedPolicy,), {"prices": lambda *_: 0}), "chains"),

@@ -79,9 +79,13 @@ def test_ppo_plays_other_fleets(arguments):
     assert costs["ppo"] < costs["nearest"]
 
 
-def test_ppo_plays_without_torch():
+def test_the_agent_is_ahead_of_frequency_on_zipf():
+    assert totals("agent", "shortlist")[3] < 0.99 * totals("frequency")[3]
+
+
+def test_the_shipped_policies_play_without_torch():
     script = "import sys, whenv; sys.modules['torch'] = None\n"
-    script += "print(whenv.bench('Fleet', 'zipf', 'ppo', seeds=1, requests=20).failures)"
+    script += "print(whenv.bench('Fleet', 'zipf', ['agent', 'ppo'], requests=20).failures)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
 
 
@@ -112,7 +116,7 @@ def test_a_fleets_run_starts_from_the_fleets_ppo(tmp_path):
     [
         (["Fleet", "AtticSwap"], {}, "train one for each"),
         ("Fleet", {"method": "forecaster"}, "only knows chains: a fleet takes --method ppo or evo"),
-        ("Fleet", {"start_from": "agent"}, "agent only knows chains"),
+        ("Fleet", {"start_from": "agent", "method": "ppo"}, "by the method 'evolution'"),
         ("Fleet", {"lookahead": 2}, "`window` in its place"),
         ("AtticSwap", {"robots": 2}, "only a fleet takes"),
     ],

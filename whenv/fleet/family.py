@@ -21,7 +21,7 @@ _VIEWS: Mapping[str, type[View]] = {
 _POLICIES = {
     name: f"whenv_baselines.fleet.dispatchers:{name.title()}"
     for name in ("random", "home", "nearest", "frequency", "clairvoyant")
-} | {"ppo": "whenv_agents.fleet.training:TRAINING.ppo"}
+} | {name: f"whenv_agents.fleet.training:TRAINING.{name}" for name in ("agent", "ppo")}
 
 
 class Fleet(Family[FleetSettings, RobotSimulation]):
