@@ -78,8 +78,9 @@ SIGNATURES = {
         "VecCenterReward": "venv span",
         "make_training_env": LANES,
         "make_vec_env": LANES,
-        "train": """out envs workloads method minutes steps seed vary start_from resume log_options
-            quiet size access floor boxes requests lookahead robots window turn lift pick""",
+        "train": """out envs workloads method minutes steps seed vary start_from resume jobs cluster
+            log_options quiet size access floor boxes requests lookahead robots window turn lift
+            pick""",
     },
 }
 LOG = """--item-column --order-column --time-column --quantity-column --station-column --layout
@@ -93,7 +94,8 @@ FLEET = "--robots --window --turn --lift --pick --load --period --swing --tick-s
 FLAGS = {
     "bench": f"{ENV} --policy --seeds --out --jobs --cluster {OUTPUT} --suite {FLEET}",
     "report": f"runs --out {OUTPUT}",
-    "train": f"{ENV} --out --method --minutes --steps --vary --start-from --resume {FLEET}",
+    "train": f"{ENV} --out --method --minutes --steps --vary --start-from --resume {FLEET}"
+    " --jobs --cluster",
     "watch": f"{ENV} --policy --skip --speed --overlay --out {FLEET}",
     "play": f"{ENV} --policy --speed --overlay {FLEET}",
     "log": f"file --json --list --flow {LOG}",
