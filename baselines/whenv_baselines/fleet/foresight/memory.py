@@ -15,32 +15,32 @@ class Weights(NamedTuple):
     """
 
     # Choosing a job.
-    place: float = 0.3  # for each older job
-    carry: float = 0.3  # for each tick from the box to its access point
-    shared: float = 8.0  # off, for each doubling of the requests that the trip serves
-    queue: float = 1.0  # for each robot that is bound for the same access point
-    later: float = 0.6  # for each tick until the request arrives
-    later_busy: float = 0.5
-    rival_way: float = 0.5  # for each tick that a robot drives, when two want the same job
-    margin: float = 2.0  # how much better another robot must be to be left the job
-    margin_busy: float = 5.0
-    early: float = 3.0  # the ticks by which a box may be lifted before it is wanted
-    reach: float = 1.0  # how far ahead requests count as jobs, in trips
-    lull: float = 0.3  # the trips to the next arrival from which robots wait under their boxes
+    place: float = 0.38  # for each older job
+    carry: float = 0.51  # for each tick from the box to its access point
+    shared: float = 8.39  # off, for each doubling of the requests that the trip serves
+    queue: float = 3.84  # for each robot that is bound for the same access point
+    later: float = 1.26  # for each tick until the request arrives
+    later_busy: float = 0.37
+    rival_way: float = 0.32  # for each tick that a robot drives, when two want the same job
+    margin: float = 0.61  # how much better another robot must be to be left the job
+    margin_busy: float = 8.72
+    early: float = 24.43  # the ticks by which a box may be lifted before it is wanted
+    reach: float = 0.26  # how far ahead requests count as jobs, in trips
+    lull: float = 0.2  # the trips to the next arrival from which robots wait under their boxes
     # Choosing a slot.
-    way: float = 0.5  # for each tick of the way there
-    way_busy: float = 0.5
-    onward: float = 0.5  # for each tick from there to the next job
-    onward_busy: float = 0.5
-    soon: float = 2.0  # for each tick to its next access point, if the box is the next one wanted
-    horizon: float = 0.5  # the requests, per box on the floor, in which that falls to a quarter
-    urgent: float = 1.0  # more for such a tick, the sooner the request arrives
-    rent: float = 1.0  # off, for each tick of the slot's R
+    way: float = 0.04  # for each tick of the way there
+    way_busy: float = 1.46
+    onward: float = 0.49  # for each tick from there to the next job
+    onward_busy: float = 0.3
+    soon: float = 3.08  # for each tick to its next access point, if the box is the next one wanted
+    horizon: float = 0.26  # the requests, per box on the floor, in which that falls to a quarter
+    urgent: float = 0.74  # more for such a tick, the sooner the request arrives
+    rent: float = 0.68  # off, for each tick of the slot's R
     # Moving a box that is no job.
-    worth: float = 6.0  # the least gain
-    worth_crowded: float = 10.0  # added in proportion to the robots that are not idle
-    chore_way: float = 0.4  # for each tick of the way to the box
-    spare: float = 0.3  # the trips that a robot must have to spare before its next job
+    worth: float = 1.13  # the least gain
+    worth_crowded: float = 3.23  # added in proportion to the robots that are not idle
+    chore_way: float = 0.17  # for each tick of the way to the box
+    spare: float = 0.38  # the trips that a robot must have to spare before its next job
 
 
 JOB = record(
