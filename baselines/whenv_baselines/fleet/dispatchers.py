@@ -49,6 +49,8 @@ def _near_and_old(tables: Tables, state: State, lane: int, here: int) -> int:
     count_queues(tables, state, lane)
     best, least = len(tables.ground), np.inf
     for place in range(state.shown.shape[1]):
+        if _PATIENCE * place >= least:  # No later box can win.
+            break
         cell = waiting_box(state, lane, place)
         if cell != NONE and has_room(state, lane, place):
             cost = travel(tables, 0, cell, here) + _PATIENCE * place
@@ -84,12 +86,17 @@ def _cheapest_slot(
     """The free slot with the least travel there and on to a box, plus `price` x its fetch time."""
     slots, onward = scratch[0], scratch[1]  # In half ticks.
     count = free_slots(tables, state, lane, slots)
-    onward[:count] = 2**20
+    onward[:count] = longest = 2**20
     for place in range(state.shown.shape[1]):
+        delay = int(2 * _PATIENCE * place)
+        if delay >= longest:  # No later box can shorten any slot's way.
+            break
         cell = waiting_box(state, lane, place)
-        for at in range(count if cell != NONE else 0):
-            way = 2 * travel(tables, 0, cell, slots[at]) + int(2 * _PATIENCE * place)
-            onward[at] = min(onward[at], way)
+        if cell != NONE:
+            longest = 0
+            for at in range(count):
+                onward[at] = min(onward[at], 2 * travel(tables, 0, cell, slots[at]) + delay)
+                longest = max(longest, onward[at])
     best, least = NONE, np.inf
     for at in range(count):
         cost = travel(tables, 1, slots[at], here) + onward[at] / 2 + price * tables.fetch[slots[at]]
