@@ -73,6 +73,7 @@ def learn(seed, steps=1_000_000):
     from stable_baselines3 import PPO
 
     from whenv_agents import ShortlistPolicy, make_training_env
+    from whenv_agents.fleet.timed_training import TRAINING
 
     model = PPO(
         ShortlistPolicy,
@@ -87,7 +88,10 @@ def learn(seed, steps=1_000_000):
         seed=int(seed),
     ).learn(int(steps))
     print(f"trained in {time.process_time():.0f} CPU seconds")
-    policies = {"frequency": "frequency", "ShortlistPolicy": model}
+    # `bench` takes the model too. The compiled player makes the same choices, and is far quicker.
+    weights = {k: each.numpy() for k, each in model.policy.mlp_extractor.state_dict().items()}
+    player = next(method for method in TRAINING.methods if method.name == "ppo").factory(weights)
+    policies = {"frequency": "frequency", "ShortlistPolicy": player}
     print(whenv.bench("TimedFleet", "zipf", policies, reference="frequency", **UNSEEN))
 
 

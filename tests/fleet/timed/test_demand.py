@@ -75,6 +75,23 @@ def test_a_logs_stations_and_a_users_own_access_points_are_kept():
     assert env.instance.requests.tolist() == [[0, 2]] * 5
 
 
+def test_a_users_workload_may_say_what_an_order_is():
+    class Pairs:
+        def __init__(self, orders):
+            self.orders = orders
+
+        def __call__(self, *shape):
+            return self.in_orders(*shape)[:, :2]
+
+        def in_orders(self, rng, boxes, points, count):
+            return np.column_stack([np.arange(count), np.zeros(count, int), self.orders])
+
+    env = drawn(workload=Pairs([5, 5, 9, 9]), requests=4)
+    assert env.orders.tolist() == env.instance.requests[:, 1].tolist() == [0, 0, 1, 1]
+    with pytest.raises(whenv.WhenvError, match="orders that never fall"):
+        drawn(workload=Pairs([1, 0, 1, 0]), requests=4)
+
+
 def test_a_log_is_played_at_its_own_times():
     log = log_of((1, "tea", "2024-03-04 09:00"), (2, "jam", "2024-03-05 21:00"))
     assert drawn(workload=log, tick_seconds=60).arrivals.tolist() == [0, 36 * 60]

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import whenv
+from benchmark.test_suites import put_the_retail_log
 from fleet.fleets import played, timed
 from whenv.benchmark.suites import find_suite
+from whenv.workloads import retail_log
 
 LOG = """order,item,time,station
 1,tea,2024-03-04 09:00,A
@@ -19,9 +21,9 @@ LOG = """order,item,time,station
 
 
 @pytest.fixture
-def path(tmp_path):
-    (tmp_path / "orders.csv").write_text(LOG)
-    return tmp_path / "orders.csv"
+def path(home):
+    (home / "orders.csv").write_text(LOG)
+    return home / "orders.csv"
 
 
 def test_a_row_has_the_waits_of_requests_and_orders_by_hour_and_how_busy_the_points_are(path):
@@ -67,9 +69,39 @@ def test_results_are_the_same_from_other_processes_and_from_their_folder(path, t
 
 
 def test_the_suite_timed_has_its_released_instances():
-    cases, _, notes = find_suite("timed", []).plan(None)
+    cases, stored, notes = find_suite("timed", []).plan(None)
     assert [case.settings.load for case in cases] == [0.5, 0.5, 0.8, 0.8, 1.0, 1.0]
-    assert not notes
+    assert (stored["sha256"][:12], notes) == ("9faab7f3865f", [])
+
+
+def test_timed_retail_plays_whole_days_of_the_logs_last_fifth(tmp_path, monkeypatch):
+    put_the_retail_log(monkeypatch, tmp_path)
+    (case,), stored, notes = find_suite("timed-retail", []).plan(None)
+    assert (stored["sha256"][:12], stored["episode"], notes) == ("c266a5bcb02d", "a whole day", [])
+    log = retail_log()
+    kept = np.isin(log.rows, np.argsort(-log.popularity, kind="stable")[:216])
+    for seed, stretch in case.stretches.items():
+        day = stretch.log.times[0].astype("datetime64[D]")
+        assert day > log.times[len(log) * 4 // 5]
+        assert case.draw(seed).length == (kept & (log.times.astype("datetime64[D]") == day)).sum()
+
+
+def test_a_cluster_gives_the_same_rows(path, dask):
+    dask.add_workers(1)
+    run = {"seeds": 2, "growth": 1.5, "quiet": True}
+    here = whenv.bench("TimedFleet", path, "frequency", **run)
+    there = whenv.bench("TimedFleet", path, "frequency", cluster=dask.address, **run)
+    assert [row["wait_by_hour"] for row in there.rows] == [row["wait_by_hour"] for row in here.rows]
+
+
+def test_the_command_plays_a_stretch_and_refuses_one_without_orders(path, command):
+    flags = f"--env TimedFleet --workload {path.name} --policy home --seeds 1 --tick-seconds 1"
+    (row,) = json.loads(command(f"{flags} --from 2024-03-04 --to 2024-03-04 --json").out)["rows"]
+    assert row["requests"] == 4
+    assert "order_wait_p95" in command(f"{flags} --format csv").out
+    refused = command(f"{flags} --from 2024-03-07")
+    assert refused.status
+    assert "2024-03-05" in refused.err  # It says when the log ends.
 
 
 def test_a_policy_that_stalls_has_no_waits(path):

@@ -1,7 +1,7 @@
 """An episode's demand: what is requested, in which orders, when, and at which access point."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.random import Generator
@@ -13,13 +13,20 @@ from whenv.core.limits import MAX_ACCESS_POINTS, MAX_REQUESTS
 from whenv.core.types import Array
 from whenv.fleet.timed.settings import TimedSettings
 from whenv.grid.instances import checked_requests
-from whenv.workloads import Baskets, Mix, Replay
+from whenv.workloads import Mix, Replay
 from whenv.workloads.specs import NAMED, draw_requests
 
 MAX_TICK = 2**40
 """The latest arrival. At the default `tick_seconds` that is 23,000 years."""
 SECONDS_A_DAY, _SECONDS_AN_HOUR = 86_400, 3600
 _SINE_POINTS = 4096  # The integral of the arrival rate is inverted on a table of this size.
+
+
+@runtime_checkable
+class InOrders(Protocol):
+    """A workload, such as `Baskets`, that says which of its requests make an order."""
+
+    def in_orders(self, rng: Generator, boxes: int, access_points: int, count: int) -> Array: ...
 
 
 class Demand(NamedTuple):
@@ -39,15 +46,21 @@ def draw_demand(settings: TimedSettings, rng: Generator, par: float) -> Demand:
         workload = workload.workloads[rng.integers(len(workload.workloads))]
     if isinstance(workload, Replay):
         return _from_log(workload, rng, settings)
-    if type(workload) is Baskets:
-        requests, orders = np.hsplit(workload.in_orders(rng, *shape, settings.requests), [2])
+    if isinstance(workload, InOrders):
+        drawn = np.asarray(workload.in_orders(rng, *shape, settings.requests))
+        if drawn.shape != (settings.requests, 3) or (np.diff(drawn[:, 2]) < 0).any():
+            raise WhenvError(
+                f"the workload's in_orders must return {settings.requests} rows of box, access "
+                "point and order, with orders that never fall"
+            )
+        drawn, orders = drawn[:, :2], _renumbered(drawn[:, 2])
     else:
         drawn = draw_requests(workload, rng, *shape, settings.requests)
-        requests = checked_requests(settings.floor, settings.boxes, drawn)
-        orders = np.arange(len(requests))
-    if type(workload) in NAMED.values():  # A user's own workload chooses its access points.
-        requests[:, 1] = NONE
-    return _with_synthetic_arrivals(requests, orders.ravel(), rng, settings, par)
+        orders = np.arange(len(drawn))
+    requests = checked_requests(settings.floor, settings.boxes, drawn)
+    if isinstance(workload, InOrders) or type(workload) in NAMED.values():
+        requests[:, 1] = NONE  # Any other workload has chosen its access points.
+    return _with_synthetic_arrivals(requests, orders, rng, settings, par)
 
 
 def given_demand(settings: TimedSettings, rng: Generator, par: float, requests: Array) -> Demand:
