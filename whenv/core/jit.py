@@ -57,10 +57,18 @@ def summing(function: Function) -> Function:
     return _compiled(_Inner, function, _nrt=False, no_cpython_wrapper=True, fastmath={"reassoc"})
 
 
+class _Struct(np.record):
+    """Its fields come before NumPy's own attributes, such as `item` and `size`, as in Numba."""
+
+    def __getattribute__(self, name: str) -> Any:
+        is_field = name in (super().__getattribute__("dtype").names or ())
+        return np.void.__getitem__(self, name) if is_field else super().__getattribute__(name)
+
+
 def record(*fields: tuple[str, type]) -> np.dtype[Any]:
     """The dtype of a struct, whose fields can be read as attributes even without the compiler."""
     plain = np.dtype(list(fields), align=True)
-    return np.dtype((np.record, plain)) if numba.config.DISABLE_JIT else plain
+    return np.dtype((_Struct, plain)) if numba.config.DISABLE_JIT else plain
 
 
 def pinned(function: Function) -> Function:
