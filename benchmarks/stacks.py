@@ -3,7 +3,7 @@
     python -m benchmarks.stacks rewards    the centred shaped reward a step, beside the cost
     python -m benchmarks.stacks ppo        ShortlistPolicy, a million steps on each workload
 
-The first takes seconds, and the second about five minutes of one core.
+The first takes seconds, and the second some minutes of one core.
 """
 
 import argparse
@@ -18,7 +18,7 @@ FIXED = ("random", "nearest", "pure", "levelling", "classes", "min-max")
 REQUESTS, SEEDS, FIRST_SEED = 4000, 5, 9000
 
 
-def totals(workload: str, name: str) -> tuple[float, float, int]:
+def totals(workload: str, name: str) -> tuple[float, ...]:
     """A policy's cost and shaped reward a request, and its steps a request."""
     envs = gym.make_vec("whenv/Stacks-v0", SEEDS, workload=workload, reward="shaped")
     policy, (observation, _) = whenv.make_policy(name, envs, 0), envs.reset(seed=FIRST_SEED)

@@ -14,7 +14,10 @@ notes = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wr
 """For progress and notes, which stay out of standard output."""
 
 ENV_HELP = "An env id or its short name, such as AtticSwap, WarehouseSlideMoves or Fleet."
-WORKLOAD_HELP = f"A name, such as {', '.join(NAMED)} or {RETAIL} (a download), or a log's path."
+WORKLOAD_HELP = (
+    f"A name, such as {', '.join(NAMED)} or {RETAIL} (a download), or a log's path. "
+    "Stacks has lots, stays, returns, wepa and crossdock."
+)
 POLICY_HELP = (
     "A built-in name such as block-lru, a trained agent's path, or module:factory. "
     "LABEL=NAME shows it under that label."

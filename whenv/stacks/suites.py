@@ -42,6 +42,7 @@ SUITES = (
         tuple(USE_CASES),
         episodes=3,
         requests=1,  # Each case has its own length.
+        episode="its flow's last fifth",
         sha256="6f399d763b9738fac6cb6d1b75a281f5e4ac75fce5e32c9315c68f4610eaafa1",
     ),
 )
