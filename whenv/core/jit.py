@@ -57,7 +57,7 @@ def summing(function: Function) -> Function:
     return _compiled(_Inner, function, _nrt=False, no_cpython_wrapper=True, fastmath={"reassoc"})
 
 
-class _Struct(np.record):
+class _Struct(np.record):  # type: ignore[misc]
     """Its fields come before NumPy's own attributes, such as `item` and `size`, as in Numba."""
 
     def __getattribute__(self, name: str) -> Any:
