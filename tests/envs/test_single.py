@@ -116,4 +116,4 @@ def test_importing_whenv_registers_the_ids_and_loads_neither_torch_nor_pygame():
         "print({'torch', 'pygame'} & sys.modules.keys())"
     )
     output = subprocess.check_output([sys.executable, "-c", script], text=True)
-    assert output.split() == ["10", "set()"]
+    assert output.split() == ["12", "set()"]

@@ -139,7 +139,7 @@ def test_out_may_start_at_home_but_not_inside_a_file(command, monkeypatch, tmp_p
 
 
 def test_a_labelled_policy_of_another_view_is_watched_as_it_is_benchmarked(command):
-    spec = "readers:OnShortlist"
+    spec = "chains.readers:OnShortlist"
     (row,) = whenv.bench("AtticSwap", "zipf", spec, seeds=1, requests=20).rows
     _, output, _ = command(f"watch --requests 20 --policy mine={spec} --out a.png")
     assert output.startswith(f"mine: {row['cost_per_request']:.2f} per request")
