@@ -22,10 +22,11 @@ def one_hot_box(rng, boxes, access_points, count):
     return np.zeros((count, 2), int)
 
 
-@pytest.mark.parametrize(
-    "change",
-    [{"seed": 7}, {"cost": -5}, {"cost": "x"}, {"cost": 1.0}, {"requests": 0}, {"curve": [1]}],
-)
+IMPOSSIBLE = [{"seed": 7}, {"cost": -5}, {"cost": "x"}, {"requests": 0}, {"curve": None}]
+WITHOUT_CHECKSUM = [change | {"checksum": None} for change in IMPOSSIBLE]  # As 1.1.0 wrote them.
+
+
+@pytest.mark.parametrize("change", [*IMPOSSIBLE, *WITHOUT_CHECKSUM, {"cost": 1.0}, {"curve": [1]}])
 def test_a_journal_line_with_a_changed_value_is_played_again(change, tmp_path, no_plots):
     def figures():
         results = whenv.bench("AtticSwap", "zipf", "direct", requests=20, seeds=2, out=tmp_path)

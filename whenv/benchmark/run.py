@@ -142,8 +142,13 @@ def _run(
     prints = {
         name: each.fingerprint() for name, each in entries.items() if folder and each.in_memory
     }
-    records = folder.recover(prints) if folder else {}
-    total = len(seeds) * sum(len(_players(case, entries)) for case in cases)
+    players = {(case.env, case.workload): _players(case, entries) for case in cases}
+    records = {
+        key: record
+        for key, record in (folder.recover(prints) if folder else {}).items()
+        if key.seed in seeds and key.policy in players.get((key.env, key.workload), ())
+    }
+    total = len(seeds) * sum(map(len, players.values()))
     notes = work.notes + list(dict.fromkeys(note for case in cases for note in case.notes()))
     notes += [f"{name}: {note}" for name, each in entries.items() for note in each.notes]
     tell(notes)

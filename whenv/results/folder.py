@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 import os
 import zlib
 from collections.abc import Iterator, Mapping
@@ -168,14 +169,21 @@ def _checksum(entry: Mapping[str, Any]) -> int:
 def _parse(line: bytes, fingerprints: Mapping[str, str | None]) -> tuple[Key, Record] | None:
     try:
         entry = json.loads(line)
-        if entry.pop("checksum") != _checksum(entry):
+        if entry.pop("checksum", None) not in (None, _checksum(entry)):
             return None
         key = Key(*(entry.pop(name) for name in Key._fields))
         saved = entry.pop("fingerprint", None) or ""
         same = not key.policy or fingerprints.get(key.policy, saved) == saved
-        return (key, Record(**entry)) if same and line.endswith(b"\n") else None
+        record = Record(**entry)
+        return (key, record) if same and line.endswith(b"\n") and _is_sound(record) else None
     except (ValueError, KeyError, TypeError, AttributeError):
         return None
+
+
+def _is_sound(record: Record) -> bool:
+    """All that can be asked of a line that has no checksum, as those of 1.1.0 and before."""
+    counts = record.cost, record.illegal, record.unserved, record.seconds_per_request, *record.curve
+    return record.requests > 0 and all(0 <= count < math.inf for count in counts)
 
 
 def differences(saved: Any, wanted: Any, name: str = "settings") -> Iterator[str]:
