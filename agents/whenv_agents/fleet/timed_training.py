@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from whenv.core.limits import MAX_ACCESS_POINTS
 from whenv.core.types import Array
+from whenv.fleet.timed.simulation import TimedSimulation
 from whenv.fleet.timed.views.shortlist import FEATURES
 from whenv.workloads import Mix
 from whenv_agents.fleet.training import FleetTraining
@@ -17,9 +18,21 @@ from whenv_agents.grid.demand import Shop
 from whenv_agents.kinds import Method
 from whenv_agents.lists.methods import Recipe, evolution_method, ppo_method
 
+
+def _tail(simulation: TimedSimulation) -> float:
+    """The root of the waits' 95th percentile, so that starving a few requests does not pay."""
+    return float(max(1.0, np.quantile(simulation.waits(0), 0.95)) ** 0.5)
+
+
 # As without a clock, the shaped reward's potential holds most of the later effects of a choice.
 _RECIPE = Recipe(
-    "TimedFleet", len(FEATURES), widths=(32, 16), gamma=0.3, gae_lambda=0.3, entropy=0.03
+    "TimedFleet",
+    len(FEATURES),
+    widths=(32, 16),
+    gamma=0.3,
+    gae_lambda=0.3,
+    entropy=0.03,
+    penalty=_tail,
 )
 
 

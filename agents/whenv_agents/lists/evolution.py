@@ -80,7 +80,7 @@ class Evolution(Learner):
         networks = [self._named(self._mean + way * each) for each in changes for way in (1, -1)]
         settings = simulation.settings.for_episode(episode)
         key = Key(settings.env_id, "", None, number)
-        return Trial(key, settings, episode, self._recipe.view, networks)
+        return Trial(key, settings, episode, self._recipe.view, networks, self._recipe.penalty)
 
     def _relative(self, scenario: int, differences: Array) -> Array:
         """Differences in cost over the scenario's usual ones, so that all scenarios count alike."""

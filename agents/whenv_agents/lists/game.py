@@ -1,6 +1,6 @@
 """Whole episodes in compiled code: a list view's kernel, the network and the rules in one loop."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -45,6 +45,7 @@ class Trial(NamedTuple):
     episode: Episode
     view: str
     networks: Sequence[Weights]
+    penalty: Callable[[Any], float] | None = None  # As in `Recipe`.
 
     def perform(self, spec: None) -> list[float]:
         """The episode's cost under each."""
@@ -56,7 +57,7 @@ class Trial(NamedTuple):
             for until in range(_STRETCH, len(costs) + _STRETCH, _STRETCH):
                 if game.play(network, until, costs):
                     break
-            totals.append(float(costs.sum()))
+            totals.append(float(costs.sum()) * (self.penalty(simulation) if self.penalty else 1))
         return totals
 
 

@@ -1,6 +1,7 @@
 """What the methods of a list view need to know of one kind of env."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from whenv_agents.checkpoints import Weights
 
@@ -27,6 +28,8 @@ class Recipe(NamedTuple):
     episodes: int = 8
     pairs: int = 2
     """A generation plays so many episodes, each with so many pairs of opposite changes."""
+    penalty: Callable[[Any], float] | None = None
+    """From the simulation at an episode's end, a factor on the cost that evolution lowers."""
 
     def widths_for(self, start: Weights) -> tuple[int, int]:
         """A run that starts from a network keeps that one's widths."""

@@ -18,6 +18,7 @@ _POLICIES = {
     name: f"whenv_baselines.fleet.timed:{name.title()}"
     for name in ("random", "home", "nearest", "frequency")
 } | {"clairvoyant": "whenv_baselines.fleet.foresight.policy:Clairvoyant"}
+_POLICIES |= {name: f"whenv_agents.fleet.timed_training:TRAINING.{name}" for name in ("ppo",)}
 
 
 class TimedDestinations(Destinations):

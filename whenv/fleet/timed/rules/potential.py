@@ -11,7 +11,6 @@ from whenv.fleet.timed.rules.outlook import (
     box_in_hand,
     mean_fetch,
     mean_heat,
-    open_requests,
     popularity,
     write_outlooks,
 )
@@ -23,6 +22,7 @@ _EAGER = 0.6  # The share of a busy robot's time that counts, as another may be 
 _BUSY = 0.25  # The wait that a tick of one robot's work adds to requests that are yet to arrive.
 _CROWD = 0.4  # The share of all work, per robot, that a request without a robot has to wait for.
 _HOT, _FREE_SLOT = 2.6, 1.7  # What a tick of R costs for the hottest box, and earns for any box.
+_PATIENCE = 3.0  # After so many mean trips a request counts double, so that none is starved.
 
 
 @inner
@@ -41,11 +41,11 @@ def wait_potential(
         outlook = outlooks[number]
         if outlook.service:
             box = box_in_hand(state, lane, robots[number])
-            waits += outlook.service * open_requests(state, queues, lane, box)
+            waits += outlook.service * _urgency(state, queues, lane, box, trip)
         work += outlook.free
         outlook.free = _EAGER * (outlook.free + _ASLEEP * robots[number].resting)
     waiting = backlog(state, queues, lane)
-    unclaimed = waiting - counts.open
+    unclaimed = float(waiting - counts.open)
     for place in range(counts.open):
         cell = waiting_box(state, lane, place)
         if cell != NONE:
@@ -54,12 +54,22 @@ def wait_potential(
                 soonest = min(soonest, outlook.free + travel(tables, 0, cell, outlook.cell))
             access = tables.access[shown[place, 1]]
             delivery = tables.lift + travel(tables, 1, access, cell) + tables.pick
-            requests = open_requests(state, queues, lane, shown[place, 0])
+            requests = _urgency(state, queues, lane, shown[place, 0], trip)
             waits += requests * (soonest + delivery)
             unclaimed += requests
             work += delivery + trip / 3
     price = _BUSY + _CROWD * unclaimed / len(robots)
     return float(waits + price * work + _placement(tables, state, lane) - trip * waiting)
+
+
+@inlined
+def _urgency(state: State, queues: Queues, lane: int, box: int, trip: float) -> float:
+    """A box's open requests, each counted the more the longer it has waited."""
+    urgency, first = 0.0, state.wanted[lane, box]
+    for place in range(first, first if first == NONE else queues.counts[lane].open):
+        if state.shown[lane, place, 0] == box:
+            urgency += 1 + queues.waited[lane, place] / (_PATIENCE * trip)
+    return urgency
 
 
 @inlined
