@@ -1,42 +1,113 @@
 """The figures of docs/timed.md.
 
 python benchmarks/timed.py waits RETAIL_LOG
+python benchmarks/timed.py ablate RETAIL_LOG
+python benchmarks/timed.py scale
+python benchmarks/timed.py curves
 python benchmarks/timed.py speed
 python benchmarks/timed.py half-year RETAIL_LOG
 python benchmarks/timed.py learn SEED [STEPS]
 """
 
-import resource
+import json
 import statistics
 import sys
 import time
+from pathlib import Path
 
 import gymnasium as gym
+import numpy as np
+from matplotlib.figure import Figure
 
 import whenv
 from whenv.fleet.timed.family import TIMED_FLEET
+from whenv.fleet.timed.views.shortlist import FEATURES
 from whenv.policies.episode import play_episode
 from whenv.workloads import Replay
+from whenv_agents.fleet.timed_training import TRAINING
+from whenv_agents.kinds import load_agent
 
 UNSEEN = {"size": (25, 20), "requests": 2000, "seed": 9000, "seeds": 5, "quiet": True}
+ABLATIONS = {
+    "none": [],
+    "the leads on other robots": [name for name in FEATURES if name.startswith("lead on")],
+    "a box's number of open requests": ["open requests"],
+    "heat and popularity": ["fast heat", "heat", "slow heat", "heat rank", "popularity", "gain"],
+    "the backlog and the loads": ["backlog", "waiting boxes", "fast load", "load", "slow load"],
+}
 
 
-def waits(path):
-    """The mean wait in ticks of each built-in policy, on the default floor."""
+def cases_with(path):
     retail = Replay(whenv.read_log(path), part=(0.8, 1))
     cases = {f"zipf, load {load}": ("zipf", {"load": load}) for load in (0.52, 0.83, 1.04)}
-    cases |= {
+    return cases | {
         "baskets, load 0.8": ("baskets", {}),
         "retail": (retail, {}),
         "retail, six times as fast": (retail, {"tick_seconds": 4}),
     }
-    print("| demand |", " | ".join(f"`{name}`" for name in TIMED_FLEET.policies), "|")
-    print("|---" * (1 + len(TIMED_FLEET.policies)) + "|")
-    for label, (workload, arguments) in cases.items():
-        rows = whenv.bench("TimedFleet", workload, **arguments, **UNSEEN).rows
-        costs = {row["policy"]: row["cost_per_request"] for row in rows}
-        cells = (f"{costs[name]:.1f}" for name in TIMED_FLEET.policies)
-        print(f"| {label} |", " | ".join(cells), "|", flush=True)
+
+
+def play(workload, policies, **arguments):
+    arguments = UNSEEN | arguments
+    rows = whenv.bench("TimedFleet", workload, policies, reference="frequency", **arguments).rows
+    return {row["policy"]: row for row in rows}
+
+
+def print_row(*cells):
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def waits(path):
+    """Each built-in policy's mean wait in ticks, and its 95th percentile."""
+    print_row("demand", *(f"`{name}`" for name in TIMED_FLEET.policies))
+    print("|---" + "|--:" * len(TIMED_FLEET.policies) + "|")
+    for label, (workload, arguments) in cases_with(path).items():
+        rows = play(workload, list(TIMED_FLEET.policies), **arguments).values()
+        print_row(label, *(f"{row['wait_mean']:.1f} ({row['wait_p95']:.0f})" for row in rows))
+
+
+def ablate(path):
+    """`agent` over `frequency`, with the first layer's weights for some features set to 0."""
+    _, method, checkpoint = load_agent(TRAINING.shipped / "agent")
+    policies = {}
+    for label, names in ABLATIONS.items():
+        first = checkpoint.arrays["scorer.0.weight"].copy()
+        first[:, list(map(FEATURES.index, names))] = 0
+        policies[label] = method.factory({**checkpoint.arrays, "scorer.0.weight": first})
+    cases = cases_with(path)
+    labels = ["zipf, load 0.83", "baskets, load 0.8", "retail"]
+    played = [play(cases[each][0], policies, seeds=3, **cases[each][1]) for each in labels]
+    print_row("features taken away", *labels)
+    for label in policies:
+        print_row(label, *(f"{rows[label]['vs_reference'] or np.nan:.3f}" for rows in played))
+
+
+def scale():
+    """The shipped policies over `frequency`, far from the default floor and fleet."""
+    for arguments in ({"size": (79, 62)}, {"robots": 32}):
+        for workload in ("zipf", "baskets"):
+            rows = play(workload, ["agent", "ppo"], seeds=2, **arguments)
+            ratios = (f"{name} {row['vs_reference']:.3f}" for name, row in rows.items())
+            print_row(str(arguments), workload, *ratios)
+
+
+def curves():
+    """Draw docs/images/timed-curves.png from the shipped checkpoints."""
+    figure = Figure((9, 3.2), layout="constrained")
+    titles = {"ppo": "ppo, on episodes of 2,000 requests", "agent": "agent, from ppo, on 600"}
+    for axes, (name, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
+        training = json.loads((TRAINING.shipped / name / "agent.json").read_text())["training"]
+        steps, costs = np.transpose(training["curve"])
+        axes.plot(steps / 1e6, costs, "o-", color="#D55E00", ms=3)
+        for label, cost in {"nearest": 1, "frequency": training["baselines"]["frequency"]}.items():
+            axes.axhline(cost, color="#0072B2", linestyle="--", linewidth=1)
+            axes.annotate(label, (steps[-1] / 1e6, cost), ha="right", va="bottom", color="#0072B2")
+        unit = "steps" if name == "ppo" else "requests"
+        axes.set(
+            title=title, xlabel=f"million {unit}", ylabel="wait over nearest's", ylim=(0.6, 1.05)
+        )
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig(Path(__file__).parents[1] / "docs" / "images" / "timed-curves.png", dpi=110)
 
 
 def ticks_a_second(env, seed):
@@ -61,6 +132,8 @@ def speed(turns=15):
 
 def half_year(path):
     """All of the process is measured: reading the log, the travel times, and the episode."""
+    import resource  # Windows has none.
+
     results = whenv.bench(
         "TimedFleet", path, "frequency", reference="frequency", robots=32, seeds=1, quiet=True
     )
@@ -73,7 +146,6 @@ def learn(seed, steps=1_000_000):
     from stable_baselines3 import PPO
 
     from whenv_agents import ShortlistPolicy, make_training_env
-    from whenv_agents.fleet.timed_training import TRAINING
 
     model = PPO(
         ShortlistPolicy,
@@ -96,7 +168,8 @@ def learn(seed, steps=1_000_000):
 
 
 if __name__ == "__main__":
-    sections = {"waits": waits, "speed": speed, "half-year": half_year, "learn": learn}
+    parts = waits, ablate, scale, curves, speed, half_year, learn
+    sections = {part.__name__.replace("_", "-"): part for part in parts}
     if len(sys.argv) < 2 or sys.argv[1] not in sections:
         sys.exit(__doc__)
     sections[sys.argv[1]](*sys.argv[2:])

@@ -8,6 +8,7 @@ import pytest
 import whenv
 from fleet.fleets import POLICIES, RING, SMALL, fleet, played, seeded_fleet, stepped, timed
 from whenv.fleet.timed.bound import wait_bound
+from whenv.fleet.timed.family import TIMED_FLEET
 from whenv_baselines.fleet import dispatchers
 from whenv_baselines.fleet import timed as on_the_clock
 
@@ -27,7 +28,7 @@ def test_no_floor_jams_or_stalls_or_beats_the_bound(seed):
     gap = played(env, "frequency", seed) / 60  # The floor serves a request in so many ticks.
     for share in (0.02, 0.7, 3):
         clocked = timed(**arguments, load=share * env.par / gap)
-        for name in POLICIES:
+        for name in TIMED_FLEET.policies:
             cost = played(clocked, name, seed)
             assert clocked.served == 60, (name, share)
             assert bound(clocked) <= cost == clocked.waits.sum()
