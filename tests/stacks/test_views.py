@@ -33,7 +33,7 @@ def test_a_box_is_shown_with_what_was_seen_of_its_item():
     assert facts(observation, 1, 0) == pytest.approx(
         {
             **{"item": 1, "size": 2, "due": 30, "dock": 0, "boxes": 1, "age": 2, "ahead": 1},
-            **{"item's boxes": 3, "item's departures": 2},
+            **{"boxes to come": 0, "item's boxes": 3, "item's departures": 2},
             **{"item's idle time": 1, "item's last dock": 0},
             **{
                 name: np.exp(-4 / (scale * 12)) + np.exp(-1 / (scale * 12))
@@ -133,3 +133,14 @@ def test_on_a_large_floor_the_shortlist_keeps_far_stacks_that_matter():
     assert len(set(env.view.rows[0])) == ROWS
     assert {0, 69, 70, 71} <= set(env.view.rows[0])
     assert (np.diff(rows[:, FEATURES.index("way")]) >= 0).all()
+
+
+def test_a_lot_is_expected_to_be_as_large_as_the_one_before_it():
+    env = make(floor=StackFloor.bay(4, 4))
+    requests = [(0, 0, 1)] * 3 + [(0, 0, -1)] * 3 + [(1, 0, 1)] * 4
+    observation, _ = env.reset(options={"requests": requests, "lots": [(0, 1, -1, -1)] * 2})
+    awaited = []
+    for _ in requests:
+        awaited.append(observation["lots"][0, LOT_COLUMNS.index("boxes to come")])
+        observation = env.step(0)[0]
+    assert awaited == [0] * 6 + [2, 1, 0, 0]

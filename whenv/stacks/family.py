@@ -20,6 +20,7 @@ _POLICIES = {
     "classes": "whenv_baselines.stacks.classes:Classes",
     "min-max": "whenv_baselines.stacks.min_max:MinMax",
     "clairvoyant": "whenv_baselines.stacks.clairvoyant:Clairvoyant",
+    **{name: f"whenv_agents.stacks.training:TRAINING.{name}" for name in ("agent", "ppo")},
 }
 
 

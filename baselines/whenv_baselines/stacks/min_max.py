@@ -15,8 +15,8 @@ from whenv.core.jit import inlined, inner
 from whenv.stacks.policies import CompiledStacker
 from whenv.stacks.rules.boxes import in_hand, origin, way_out
 from whenv.stacks.rules.choosing import Choice
-from whenv.stacks.rules.forecast import RATE_SCALE, expected_stay
-from whenv.stacks.rules.seen import ahead, window
+from whenv.stacks.rules.forecast import RATE_SCALE, expected_stay, until_gone
+from whenv.stacks.rules.seen import window
 from whenv.stacks.rules.state import STORE, TAKE, State, Tables
 from whenv_baselines.stacks.taking import TakeWeights, best_take
 
@@ -132,7 +132,9 @@ def _blocking(
     for position in range(state.boxes[lane, stack]):
         other = state.stock[lane, stack, position]
         if other != lot and other != last:
-            front_odds = (stay / _until_gone(tables, state, lane, other, span)) ** 2
+            # Until its last box goes, a lot's departures can be met from other stacks.
+            gone = until_gone(state, lane, other, expected_stay(tables, state, lane, other, span))
+            front_odds = (stay / gone) ** 2
             odds += front_odds
         last = other
     if odds == 0:
@@ -146,14 +148,6 @@ def _blocking(
     free: int = state.room[lane, stack]
     score += weights.mixed + weights.mixed_if_deep * free / (free + 16)
     return score + weights.outstays_front * front_odds / (1 + front_odds)
-
-
-@inlined
-def _until_gone(tables: Tables, state: State, lane: int, lot: int, span: float) -> float:
-    """The stay of a lot's last box. Until then, its departures can be met from other stacks."""
-    before, boxes = ahead(state, lane, lot), state.lots[lane, lot].boxes
-    stretch: float = (before + boxes) / (before + 0.5 * (boxes + 1))
-    return max(stretch, 1.0) * expected_stay(tables, state, lane, lot, span)
 
 
 class MinMax(CompiledStacker):

@@ -43,6 +43,14 @@ def expected_stay(tables: Tables, state: State, lane: int, lot: int, span: float
 
 
 @inlined
+def until_gone(state: State, lane: int, lot: int, stay: float) -> float:
+    """The stay of a lot's last box, given the lot's `expected_stay`."""
+    before, boxes = ahead(state, lane, lot), state.lots[lane, lot].boxes
+    stretch: float = (before + boxes) / (before + 0.5 * (boxes + 1))
+    return max(stretch, 1.0) * stay
+
+
+@inlined
 def chance_of_outstaying(stay: float, other: float) -> float:
     """That a box with one expected stay leaves after a box with the other."""
     return stay * stay / (stay * stay + other * other)

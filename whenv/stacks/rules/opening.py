@@ -62,12 +62,12 @@ def _forget(state: State, lane: int, lots: Array, now: int) -> None:
         record = state.lots[lane, lot]
         record.item, record.size = lots[lot, 0], lots[lot, 1]
         record.due, record.dock = lots[lot, 2], lots[lot, 3]
-        record.boxes = record.arrived = record.turn = 0
+        record.boxes = record.arrived = record.turn = record.awaited = 0
         record.older = record.newer = record.holder = record.number = NONE
         items = max(items, record.item + 1)
     for number in range(items):
         item = state.items[lane, number]
-        item.boxes = item.departures = 0
+        item.boxes = item.departures = item.batch = 0
         item.left = item.changed = now
         item.dock = item.oldest = item.newest = item.number = NONE
         item.held = item.heat_short = item.heat_medium = item.heat_long = 0

@@ -26,7 +26,10 @@ def note_arrival(tables: Tables, state: State, lane: int, lot: int, now: int) ->
         else:
             state.lots[lane, item.newest].newer = lot
         item.newest = lot
+        record.awaited, item.batch = item.batch, 0
     record.boxes += 1
+    record.awaited = max(record.awaited - 1, 0)
+    item.batch += 1
     record.arrived += (now - record.arrived + record.boxes // 2) // record.boxes
     item.boxes += 1
 

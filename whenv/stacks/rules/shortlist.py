@@ -13,20 +13,21 @@ from whenv.core.cells import NONE
 from whenv.core.jit import inlined, inner, record
 from whenv.core.types import Array
 from whenv.stacks.rules.boxes import frontmost, in_hand, origin, place_of, way_out
-from whenv.stacks.rules.forecast import RATE_SCALE, chance_of_outstaying, expected_stay
+from whenv.stacks.rules.forecast import RATE_SCALE, chance_of_outstaying, expected_stay, until_gone
 from whenv.stacks.rules.seen import heat, window
-from whenv.stacks.rules.state import RELOCATE, TAKE, State, Tables
+from whenv.stacks.rules.state import RELOCATE, STORE, TAKE, State, Tables
 
 ROWS, BOUND = 24, 4.0
 OF_THE_STEP = (
     *("takes", "relocates", "stay", "is due", "in turn", "fast heat", "lot's boxes", "size"),
-    *("floor's fill", "empty stacks", "travel's share"),
+    *("floor's fill", "empty stacks", "travel's share", "boxes to come"),
 )
 OF_THE_STACK = (
     *("way", "onward", "detour", "is empty", "same lot in front", "lot's boxes here", "room"),
     *("free share", "has other lots", "soonest stay", "stay gap", "outstays the soonest"),
     *("outstays the front", "lots that leave sooner", "front is in the way", "in the way"),
-    "is the overflow",
+    *("outstays a whole lot", "lot's count here", "lot fills it", "places", "depth"),
+    *("detour's cost", "travel by stay", "is the overflow"),
 )
 FEATURES = (*OF_THE_STEP, *OF_THE_STACK)
 _SHARED, _FEATURES = len(OF_THE_STEP), len(FEATURES)
@@ -43,6 +44,8 @@ _OPTION = record(
     ("onward", np.float32),  # from the place to the way out
     ("soonest", np.float32),  # the shortest expected stay of another lot
     ("front", np.float32),  # the expected stay of the frontmost other lot
+    ("gone", np.float32),  # the shortest time until another lot has left altogether
+    ("depth", np.float32),  # the part of `way` that is inside the stack
     ("sooner", np.float32),  # how many runs of other lots are likely to leave before the box
 )
 
@@ -91,7 +94,7 @@ def list_stacks(
         for at in range(count):
             kept[at] = at
 
-    shortest = _NEVER
+    shortest, coming = _NEVER, _coming(state, lane, lot)
     for at in range(count):
         option = options[kept[at]]
         shortest = min(shortest, option.way + option.onward)
@@ -103,7 +106,8 @@ def list_stacks(
         rows[row] = option.stack
         for feature in range(_SHARED):
             out[row, feature] = out[0, feature]
-        _describe_stack(tables, state, lane, option, stay, shortest, out[row, _SHARED:])
+        own = out[row, _SHARED:]
+        _describe_stack(tables, state, lane, option, stay, shortest, coming, own)
     return max(1, count)
 
 
@@ -113,18 +117,18 @@ def _survey(
 ) -> None:
     """Fill in an option whose stack is set."""
     stack, start = option.stack, origin(tables, state, lane)
-    own, last, soonest, front, sooner = 0, NONE, _NEVER, _NEVER, 0.0
+    own, last, soonest, front, gone, sooner = 0, NONE, _NEVER, _NEVER, _NEVER, 0.0
     for position in range(state.boxes[lane, stack]):
         other = state.stock[lane, stack, position]
         if other == lot:
             own += 1
         elif other != last:
             front = expected_stay(tables, state, lane, other, span)
-            soonest = min(soonest, front)
+            soonest, gone = min(soonest, front), min(gone, until_gone(state, lane, other, front))
             sooner += chance_of_outstaying(stay, front)
         last = other
     option.own, option.same_front = own, last == lot
-    option.soonest, option.front, option.sooner = soonest, front, sooner
+    option.soonest, option.front, option.gone, option.sooner = soonest, front, gone, sooner
     depth, option.in_the_way, option.onward = state.entry[lane, stack], 0, 0
     if state.progress[lane].choice == TAKE:
         position = frontmost(state, lane, stack, lot)
@@ -132,7 +136,13 @@ def _survey(
         option.in_the_way = state.boxes[lane, stack] - 1 - position
     else:
         option.onward = way_out(tables, state, lane, lot, stack) + depth
-    option.way = int(tables.ways[start, stack]) + int(depth)
+    option.way, option.depth = int(tables.ways[start, stack]) + int(depth), depth
+
+
+@inlined
+def _coming(state: State, lane: int, lot: int) -> int:
+    """How many more boxes of the lot are expected, if one is arriving."""
+    return int(state.lots[lane, lot].awaited) if state.progress[lane].choice == STORE else 0
 
 
 @inlined
@@ -188,13 +198,21 @@ def _describe_step(
     out[7] = 1 - 1 / record.size
     out[8], out[9] = progress.used / tables.places, math.sqrt(empty / len(tables.capacity))
     out[10] = tables.travel * tables.mean_way / tables.par
+    out[11] = _share(_coming(state, lane, lot), tables.places / len(tables.capacity))
 
 
 @inlined
 def _describe_stack(
-    tables: Tables, state: State, lane: int, option: Any, stay: float, shortest: float, out: Array
+    tables: Tables,
+    state: State,
+    lane: int,
+    option: Any,
+    stay: float,
+    shortest: float,
+    coming: int,
+    out: Array,
 ) -> None:
-    """Distances are in mean ways between a dock and a place."""
+    """Distances are in mean ways between a dock and a place, and costs in pars."""
     stack, unit, mixed = option.stack, 1 / tables.mean_way, option.soonest < _NEVER
     room, per_place = state.room[lane, stack], 1 / tables.capacity[stack]
     out[0], out[1] = min(option.way * unit, BOUND), min(option.onward * unit, BOUND)
@@ -207,7 +225,13 @@ def _describe_stack(
     out[12] = mixed * chance_of_outstaying(stay, option.front)
     out[13] = min(option.sooner / 2, BOUND)
     out[14] = (option.front - option.soonest) / (option.front + option.soonest)
-    out[15], out[16] = min(math.sqrt(option.in_the_way), BOUND), 0
+    out[15] = min(math.sqrt(option.in_the_way), BOUND)
+    out[16] = mixed * chance_of_outstaying(stay, option.gone)
+    out[17], out[18] = _share(option.own, 2.0), min((1 + coming) / max(room, 1), 1.0)
+    price, detour = tables.travel / tables.par, option.way + option.onward - shortest
+    out[19], out[20] = _share(tables.capacity[stack], 8.0), min(4 * price * option.depth, BOUND)
+    out[21] = min(2 * math.sqrt(max(price * detour, 0.0)), BOUND)
+    out[22], out[23] = min(price * detour, BOUND / 2) * _time(tables, stay), 0
 
 
 @inlined

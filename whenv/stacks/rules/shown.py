@@ -25,7 +25,7 @@ from whenv.stacks.rules.state import (
 )
 
 LOT_COLUMNS = (
-    *("item", "size", "due", "dock", "boxes", "age", "ahead"),
+    *("item", "size", "due", "dock", "boxes", "age", "ahead", "boxes to come"),
     *("item's boxes", "item's departures", "item's idle time", "item's last dock"),
 )
 DEMAND_COLUMNS = (
@@ -125,8 +125,8 @@ def _describe(tables: Tables, state: State, lane: int, lot: int, row: Array, dem
     item = state.items[lane, record.item]
     row[0], row[1], row[2], row[3] = item.number, record.size, record.due, record.dock
     row[4], row[5] = record.boxes, now - record.arrived if record.boxes else 0
-    row[6], row[7], row[8] = ahead(state, lane, lot), item.boxes, item.departures
-    row[9] = now - item.left
+    row[6], row[7] = ahead(state, lane, lot), record.awaited if record.boxes else 0
+    row[8], row[9], row[10] = item.boxes, item.departures, now - item.left
     for scale in range(3):
         demand[scale] = heat(tables, item, scale, now)
     demand[3], demand[4], demand[5] = held(item, now), item.log_stay, item.log_stay_variance
@@ -204,8 +204,8 @@ def _read_lane(tables: Tables, state: State, lane: int, shown: ShownArrays) -> i
 @inlined
 def _is_sound(row: Array, demand: Array, items: int, docks: int) -> bool:
     sound: bool = 0 <= row[0] < items and row[1] >= 1 and row[2] >= NONE
-    sound &= NONE <= row[3] < docks and NONE <= row[10] < docks
-    for count in row[4:10]:
+    sound &= NONE <= row[3] < docks and NONE <= row[11] < docks
+    for count in row[4:11]:
         sound &= 0 <= count <= LONGEST_TIME
     for value in demand:
         sound &= 0 <= value <= LARGEST_SUM
@@ -218,10 +218,10 @@ def _learn(state: State, lane: int, lot: int, row: Array, demand: Array) -> None
     record, now = state.lots[lane, lot], state.progress[lane].served
     item: Any = state.items[lane, row[0]]
     record.item, record.size, record.due, record.dock = row[0], row[1], row[2], row[3]
-    record.boxes, record.arrived, record.turn = row[4], now - row[5], row[6] + row[8]
+    record.boxes, record.arrived, record.turn = row[4], now - row[5], row[6] + row[9]
     record.older = record.newer = record.holder = record.number = NONE
-    item.boxes, item.departures, item.left, item.dock = row[7], row[8], now - row[9], row[10]
-    item.changed = now
+    item.boxes, item.departures, item.left, item.dock = row[8], row[9], now - row[10], row[11]
+    record.awaited, item.batch, item.changed = row[7], 0, now
     item.oldest = item.newest = item.number = NONE
     item.heat_short, item.heat_medium, item.heat_long = demand[0], demand[1], demand[2]
     item.held, item.log_stay, item.log_stay_variance = demand[3], demand[4], demand[5]

@@ -44,6 +44,7 @@ LOTS = record(
     ("boxes", np.int32),  # on hand: in stacks, in the overflow, or arriving now
     ("arrived", np.int32),  # the mean time at which those came
     ("turn", np.int32),  # its item's `departures` once the boxes that came before it have left
+    ("awaited", np.int32),  # boxes to come, if it is to be as large as its item's lot before it
     ("older", np.int32),  # its neighbours among its item's lots on hand
     ("newer", np.int32),
     ("holder", np.int32),  # the start of its list in `State.holders`
@@ -53,6 +54,7 @@ LOTS = record(
 ITEMS = record(
     ("boxes", np.int32),  # on hand
     ("departures", np.int32),  # so far
+    ("batch", np.int32),  # arrivals since its last lot began
     ("left", np.int32),  # the time of the last, or when the history began
     ("dock", np.int32),  # of the last, or NONE
     ("changed", np.int32),  # the time up to which `held` and `heat` are counted
