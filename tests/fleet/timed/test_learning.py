@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import whenv
-from fleet.fleets import POLICIES, SMALL, stepped, timed
+import whenv_agents
+from fleet.fleets import POLICIES, SMALL, played, stepped, timed
 from whenv.fleet.timed.views.shortlist import FEATURES
 from whenv_agents.fleet.training import TRAINING
 
@@ -105,6 +106,14 @@ def test_a_policy_of_the_state_view_plays_the_shortlist():
         return list(stepped(timed(**SMALL, view=view), "frequency"))[-1][2][4]["cost_per_request"]
 
     assert cost("shortlist") == cost("state")
+
+
+def test_training_on_the_clock_gives_an_agent_that_plays(tmp_path):
+    arguments = SMALL | {"envs": "TimedFleet", "workloads": "baskets", "quiet": True}
+    whenv_agents.train(tmp_path, method="evolution", start_from="ppo", steps=1, **arguments)
+    env = timed(**SMALL)
+    assert played(env, tmp_path) == env.waits.sum() > 0
+    assert env.served == SMALL["requests"]
 
 
 def test_a_network_for_the_fleet_without_a_clock_is_refused():

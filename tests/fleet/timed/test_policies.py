@@ -61,6 +61,16 @@ def test_the_policies_keep_their_strength_and_their_order(load, nearest, frequen
     assert waits["clairvoyant"] < 0.65 * waits["frequency"]
 
 
+@pytest.mark.parametrize(("name", "share"), [("agent", 0.85), ("ppo", 0.9)])
+def test_a_shipped_network_is_ahead_of_frequency_and_behind_clairvoyant(name, share):
+    env, means, tails = timed(requests=2000), {}, {}
+    for policy in (name, "frequency", "clairvoyant"):
+        means[policy], tails[policy] = played(env, policy, 77), np.quantile(env.waits, 0.95)
+    assert means["clairvoyant"] < 0.7 * means[name]
+    assert means[name] < share * means["frequency"]
+    assert tails[name] < tails["frequency"]
+
+
 def test_clairvoyant_has_the_box_at_hand_when_a_lone_request_arrives():
     env, options = timed(), {"requests": [(5, 2)], "arrivals": [5000]}
     assert played(env, "clairvoyant", **options) <= 16 < 30 <= played(env, "frequency", **options)

@@ -18,7 +18,9 @@ _POLICIES = {
     name: f"whenv_baselines.fleet.timed:{name.title()}"
     for name in ("random", "home", "nearest", "frequency")
 } | {"clairvoyant": "whenv_baselines.fleet.foresight.policy:Clairvoyant"}
-_POLICIES |= {name: f"whenv_agents.fleet.timed_training:TRAINING.{name}" for name in ("ppo",)}
+_POLICIES |= {
+    name: f"whenv_agents.fleet.timed_training:TRAINING.{name}" for name in ("agent", "ppo")
+}
 
 
 class TimedDestinations(Destinations):
