@@ -86,23 +86,28 @@ def _cheapest_slot(
     """The free slot with the least travel there and on to a box, plus `price` x its fetch time."""
     slots, onward = scratch[0], scratch[1]  # In half ticks.
     count = free_slots(tables, state, lane, slots)
-    onward[:count] = longest = 2**20
+    onward[:count] = 2**20
     for place in range(state.shown.shape[1]):
         delay = int(2 * _PATIENCE * place)
-        if delay >= longest:  # No later box can shorten any slot's way.
+        if place % 16 == 15 and _all_within(onward[:count], delay):  # No later box can do better.
             break
         cell = waiting_box(state, lane, place)
-        if cell != NONE:
-            longest = 0
-            for at in range(count):
-                onward[at] = min(onward[at], 2 * travel(tables, 0, cell, slots[at]) + delay)
-                longest = max(longest, onward[at])
+        for at in range(count if cell != NONE else 0):
+            onward[at] = min(onward[at], 2 * travel(tables, 0, cell, slots[at]) + delay)
     best, least = NONE, np.inf
     for at in range(count):
         cost = travel(tables, 1, slots[at], here) + onward[at] / 2 + price * tables.fetch[slots[at]]
         if cost < least:
             best, least = slots[at], cost
     return best
+
+
+@inlined
+def _all_within(values: Array, most: int) -> bool:
+    for value in values:  # noqa: SIM110  (Numba compiles no generators here.)
+        if value > most:
+            return False
+    return True
 
 
 class _Fixed(CompiledDispatcher):
