@@ -38,5 +38,5 @@ def play_episode(env: SingleEnv, policy: Policy) -> Iterator[Array]:
             costs[served] += info["cost"]
             served, starts, over = served + info["served"], False, terminated or truncated
         fitting = int(stretch * _SECONDS / max(time.perf_counter() - began, 1e-6))
-        stretch = max(1, min(fitting, 8 * stretch, _LONGEST_STRETCH))
+        stretch = max(1, min(fitting, 64 * stretch, _LONGEST_STRETCH))
         yield costs[had : None if over else served]
