@@ -27,7 +27,7 @@ def expected_stay(tables: Tables, state: State, lane: int, lot: int, span: float
     if record.due != NONE:
         return 1.0 + max(record.due - now, 0)
     item = state.items[lane, record.item]
-    in_turn = (item.in_turn * item.departures + 1.0) / (item.departures + 1.0)
+    in_turn = (float(item.in_turn) * item.departures + 1.0) / (item.departures + 1.0)
     trust = min(max(2.5 * in_turn - 1.25, 0.0), 1.0)
     stay = 1.0
     if trust > 0:

@@ -94,7 +94,7 @@ def heat(tables: Tables, item: Any, scale: int, now: int) -> float:
     """An item's departures, each faded by its age at one of `RATE_SCALES`."""
     then = item.heat_short if scale == 0 else item.heat_medium if scale == 1 else item.heat_long
     age = (now - item.changed) * (1 / (RATE_SCALES[scale] * tables.places))
-    faded = then * np.exp(np.float32(-min(age, _OLD)))
+    faded = then * np.float32(math.exp(np.float32(-min(age, _OLD))))
     return float(faded) if faded > _COLD else 0.0
 
 

@@ -148,23 +148,26 @@ def _coming(state: State, lane: int, lot: int) -> int:
 @inlined
 def _rank(option: Any, stay: float, takes: bool, by: Array) -> None:
     """An option's measures, of which less is better. Some apply only to one sort of stack."""
-    through, is_clear = float(option.way + option.onward), option.soonest >= _NEVER
+    soonest = float(option.soonest)  # Without the compiler, adding `_LAST` would drown a float32.
+    through, is_clear = float(option.way + option.onward), soonest >= _NEVER
     by[0] = option.way
     if takes:  # The fewest boxes in the way, and then:
         blocked = _LAST * option.in_the_way
         by[1] = by[2] = blocked + through
         by[3] = by[4] = blocked + through + _NEVER * is_clear  # covers other lots
-        by[5] = blocked + option.soonest  # covers what leaves soonest
+        by[5] = blocked + soonest  # covers what leaves soonest
         by[6] = by[7] = blocked + option.own * _NEVER / 4096 + through  # has few of the lot
         return
-    outlasts, is_empty = option.soonest >= stay and not is_clear, is_clear and option.own == 0
+    outlasts, is_empty = soonest >= stay and not is_clear, is_clear and option.own == 0
     by[1] = through + _LAST * (not option.same_front)
     by[2] = through + _LAST * (not is_empty)
     by[3] = through + _LAST * (not outlasts)
-    by[4] = option.soonest + _LAST * (not outlasts)  # the closest match of stays
+    by[4] = soonest + _LAST * (not outlasts)  # the closest match of stays
     by[5] = through
-    by[6] = option.way - option.onward + _LAST * (not is_empty)  # leaves the best places free
-    by[7] = -option.soonest + _LAST * is_clear
+    by[6] = float(option.way - option.onward) + _LAST * (
+        not is_empty
+    )  # keeps the best places free
+    by[7] = -soonest + _LAST * is_clear
 
 
 @inner
@@ -220,7 +223,7 @@ def _describe_stack(
     out[3], out[4] = state.boxes[lane, stack] == 0, option.same_front
     out[5], out[6], out[7] = option.own * per_place, _share(room, 2.0), room * per_place
     out[8], out[9] = mixed, mixed * _time(tables, option.soonest)
-    out[10] = mixed * (option.soonest - stay) / (option.soonest + stay)
+    out[10] = mixed * (float(option.soonest) - stay) / (float(option.soonest) + stay)
     out[11] = mixed * chance_of_outstaying(stay, option.soonest)
     out[12] = mixed * chance_of_outstaying(stay, option.front)
     out[13] = min(option.sooner / 2, BOUND)

@@ -73,7 +73,7 @@ def open_requests(state: State, queues: Queues, lane: int, box: int) -> int:
 def mean_heat(heat: Array) -> float:
     total = 0.0
     for box in range(len(heat)):
-        total += heat[box]
+        total += float(heat[box])
     return total / len(heat)
 
 
@@ -82,7 +82,7 @@ def mean_fetch(tables: Tables) -> float:
     """The mean slot's R. Other cells have an R of 0."""
     total = 0.0
     for cell in range(len(tables.fetch)):
-        total += tables.fetch[cell]
+        total += float(tables.fetch[cell])
     return total / len(tables.slots)
 
 
@@ -92,4 +92,4 @@ def popularity(heat: float, usual: float) -> float:
 
     Both get a little heat for free, so that no box counts as cold before much has been served.
     """
-    return float((heat + 0.25) / (heat + usual + 0.5))
+    return (float(heat) + 0.25) / (float(heat) + usual + 0.5)

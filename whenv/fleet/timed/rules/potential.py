@@ -83,5 +83,5 @@ def _placement(tables: Tables, state: State, lane: int) -> float:
             box = state.robots[lane, comer].box
         if box != NONE and state.wanted[lane, box] == NONE:
             weight = _HOT * popularity(heat[box], usual) - _FREE_SLOT
-            cost += weight * (tables.fetch[cell] - mean)
+            cost += weight * (float(tables.fetch[cell]) - mean)
     return cost
