@@ -164,9 +164,7 @@ def _rank(option: Any, stay: float, takes: bool, by: Array) -> None:
     by[3] = through + _LAST * (not outlasts)
     by[4] = soonest + _LAST * (not outlasts)  # the closest match of stays
     by[5] = through
-    by[6] = float(option.way - option.onward) + _LAST * (
-        not is_empty
-    )  # keeps the best places free
+    by[6] = float(option.way - option.onward) + _LAST * (not is_empty)  # keeps the best places free
     by[7] = -soonest + _LAST * is_clear
 
 
