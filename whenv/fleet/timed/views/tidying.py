@@ -32,17 +32,24 @@ def find_chores(
         if is_open(state, lane, True, slot):
             nearest, farthest = min(nearest, tables.fetch[slot]), max(farthest, tables.fetch[slot])
     half, hot, cold = len(chores) // 2, 0, 0
+    to_beat_hot = to_beat_cold = 0.0  # A box's gain must exceed these to get on the lists.
+    grid, heat = state.grid[lane], state.heat[lane, -1]
     for cell in tables.slots:
-        box = state.grid[lane, cell]
+        box = grid[np.uint32(cell)]
+        keenness = 2 * popularity(heat[np.uint32(max(box, 0))], usual) - 1
+        is_hot = keenness > 0
+        gain = keenness * (tables.fetch[np.uint32(cell)] - (nearest if is_hot else farthest))
+        # Most boxes fail here, which spares looking up the way to each in a large table.
+        if gain <= (to_beat_hot if is_hot else to_beat_cold):
+            continue
         if is_open(state, lane, False, cell) and state.wanted[lane, box] == NONE:
-            keenness = 2 * popularity(state.heat[lane, -1, box], usual) - 1
-            gain = keenness * (tables.fetch[cell] - (nearest if keenness > 0 else farthest))
-            if gain > 0:
-                worth = gain - _WAY * travel(tables, 0, cell, here)
-                if keenness > 0:
-                    hot = _insert(chores[:half], hot, cell, gain, worth)
-                else:
-                    cold = _insert(chores[half:], cold, cell, gain, worth)
+            worth = gain - _WAY * travel(tables, 0, cell, here)
+            if is_hot:
+                hot = _insert(chores[:half], hot, cell, gain, worth)
+                to_beat_hot = max(0.0, chores[half - 1].worth) if hot == half else 0.0
+            else:
+                cold = _insert(chores[half:], cold, cell, gain, worth)
+                to_beat_cold = max(0.0, chores[-1].worth) if cold == half else 0.0
     for at in range(cold):
         chores[hot + at] = chores[half + at]
     return hot + cold
