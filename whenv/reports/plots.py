@@ -174,6 +174,8 @@ def _bar(axes: Axes, place: int, row: Row, colour: str, edge: float) -> None:
     mean, hatch = _mean(row), "////" if row["offline"] else None
     axes.barh(place, mean, 0.72, color=colour, alpha=0.75, hatch=hatch, edgecolor="white")
     where: dict[str, Any] = {"textcoords": "offset points", "va": "center_baseline"}
+    if row["unserved_requests"]:  # Its words would otherwise run through the bound's line.
+        where["bbox"] = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
     if mean < edge:
         axes.annotate(_figure(row), (min(_high(row), edge), place), (3, 0), **where)
     else:
