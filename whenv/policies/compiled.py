@@ -2,6 +2,7 @@
 
 import dataclasses
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any, Generic
 
 import numpy as np
@@ -75,6 +76,10 @@ class StatePolicy(ABC, Generic[SimulationT]):
         instances = ask(self._env, "instance")
         if len(instances) != seen.lanes:
             raise WhenvError("an offline policy takes its own env's latest observation")
+        self._foresee_new(seen, instances)
+
+    def _foresee_new(self, seen: SimulationT, instances: Iterable[object]) -> None:
+        """Call `_foresee` for each lane that has begun another episode since the last call."""
         for lane, instance in enumerate(instances):
             if self._foreseen.get(lane) is not instance:
                 self._foresee(seen, lane, instance)

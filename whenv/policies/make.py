@@ -68,12 +68,13 @@ def build_policy(factory: Factory, env: Any, seed: int | None) -> Policy:
 
     # A plain function cannot say what its policy reads, and so was given the state view. Where the
     # policy asks for another, it may have kept that env or its spaces, and has to be made for it.
-    if (model := as_model(built)) and model.needs_whenv:
+    model = as_model(built)
+    if is_model := bool(model and model.needs_whenv):
         for note in notes_of(model):
             warnings.warn(note, stacklevel=2)
         factory = built = model
     own = _wanted_by(built, settings) or wanted
-    if built is factory is model or (own.view, own.name) != (wanted.view, wanted.name):
+    if is_model or (own.view, own.name) != (wanted.view, wanted.name):
         builder = new_builder(factory, env, own, seed)
         built = builder.build()
     return builder.adapt(built)

@@ -33,12 +33,17 @@ def lanes_of(env: Any) -> int | None:
     return getattr(env.unwrapped, "num_envs", None)
 
 
+def innermost(env: Any) -> Any:
+    """The env under all wrappers. For our `VecEnv`, that is the native vector env inside it."""
+    return getattr(env.unwrapped, "lanes", env.unwrapped)
+
+
 def present(env: Any) -> tuple[Observation, Array | None]:
     """The env's state in the state view, and the actions behind the rows of its list, if any.
 
     Both may share the env's memory.
     """
-    base = getattr(env.unwrapped, "lanes", env.unwrapped)  # Our VecEnv has its native env there.
+    base = innermost(env)
     if isinstance(base, SingleEnv | NativeVectorEnv):
         return base.present
     states, rows = zip(*ask(env, "present"), strict=True)
@@ -48,7 +53,7 @@ def present(env: Any) -> tuple[Observation, Array | None]:
 
 def report_illegal(env: Any, lane: int, reasons: Sequence[str]) -> None:
     """Tell an env of the illegal choices that were replaced on the way to a lane's next action."""
-    base, name = getattr(env.unwrapped, "lanes", env.unwrapped), "illegal_choices"
+    base, name = innermost(env), "illegal_choices"
     if isinstance(base, SingleEnv):
         base.illegal_choices = tuple(reasons)
     elif isinstance(base, NativeVectorEnv):

@@ -10,7 +10,7 @@ from whenv.core.errors import WhenvError
 from whenv.core.types import Array
 from whenv.policies.builder import Builder
 from whenv.policies.compiled import CompiledPolicy
-from whenv.policies.unwrap import ask, lanes_of
+from whenv.policies.unwrap import ask, innermost, lanes_of
 from whenv.stacks.rules.choosing import Choice
 from whenv.stacks.settings import StackSettings
 from whenv.stacks.simulation import StackSimulation
@@ -66,7 +66,7 @@ class OfflineStacker(CompiledStacker):
         episode_start: Array | None = None,
         deterministic: bool = False,
     ) -> tuple[Any, Any]:
-        base = getattr(self._env.unwrapped, "lanes", self._env.unwrapped)
+        base = innermost(self._env)
         is_whole = isinstance(getattr(base, "simulation", None), StackSimulation)
         simulations = [base.simulation] if is_whole else ask(self._env, "simulation")
         _check_is_latest(observation, simulations)
@@ -90,10 +90,7 @@ class OfflineStacker(CompiledStacker):
         return actions
 
     def _look_ahead(self, simulation: StackSimulation) -> None:
-        for lane in range(simulation.lanes):
-            if self._foreseen.get(lane) is not (instance := simulation.instance(lane)):
-                self._foresee(simulation, lane, instance)
-                self._foreseen[lane] = instance
+        self._foresee_new(simulation, map(simulation.instance, range(simulation.lanes)))
 
 
 def _check_is_latest(observation: Any, simulations: list[StackSimulation]) -> None:
